@@ -1,0 +1,3 @@
+"""Stock assessment from catch and survey data to a finished appendix."""
+
+__version__ = "0.1.0"
