@@ -105,8 +105,9 @@ def publishing(folder: str | Path, owner: str | None = None) -> Iterator[Path]:
 
 def _unusable(folder: Path, error: OSError) -> InputError:
     return InputError(
-        f"{folder}: cannot write the outputs here ({error.strerror}: {error.filename}). "
-        "Choose another folder, or move what is in the way."
+        str(folder),
+        f"cannot write the outputs here ({error.strerror}: {error.filename})",
+        "Choose another folder, or move what is in the way",
     )
 
 
