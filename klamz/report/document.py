@@ -1,0 +1,193 @@
+"""The appendix as plain data: sections of prose, figures and tables, tied to no file format."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+
+from klamz.report.text import MISSING, plain, references, relabel
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+
+@dataclass
+class Prose:
+    """A paragraph, note, heading or equation (one text), or bullets (one text each)."""
+
+    kind: str
+    texts: list[str]
+
+
+@dataclass
+class Figure:
+    label: str
+    caption: str
+    alt: str
+    png: bytes = field(repr=False)
+
+
+@dataclass
+class Table:
+    """`cells` is what the reader sees and `data` what the CSV holds; each starts with a header."""
+
+    label: str
+    caption: str
+    cells: list[list[str]]
+    data: list[list[Any]]
+
+
+@dataclass
+class Section:
+    """A titled part of the appendix. Each method adds a block and returns the section."""
+
+    title: str
+    label: str
+    blocks: list[Block] = field(default_factory=list)
+
+    def add(self, block: Block | None) -> Self:
+        """Add a subsection, or nothing for a builder that had nothing to say."""
+        if block is not None:
+            self.blocks.append(block)
+        return self
+
+    def paragraph(self, text: str) -> Self:
+        return self.add(Prose("paragraph", [text]) if text else None)
+
+    def bullets(self, items: Iterable[str]) -> Self:
+        texts = list(items)
+        return self.add(Prose("bullets", texts) if texts else None)
+
+    def note(self, text: str) -> Self:
+        """Add a boxed warning."""
+        return self.add(Prose("note", [text]))
+
+    def equation(self, latex: str) -> Self:
+        return self.add(Prose("equation", [latex]))
+
+    def heading(self, title: str) -> Self:
+        """Add an unnumbered heading that stays out of the contents."""
+        return self.add(Prose("heading", [title]))
+
+    def figure(self, label: str, fig: matplotlib.figure.Figure, caption: str, alt: str) -> Self:
+        """Draw `fig` and keep only its image. `alt` describes it to a reader who cannot see it."""
+        from klamz.report.style import to_png
+
+        if not alt.strip():
+            raise ValueError(f"figure {label!r} has no alt text")
+        return self.add(Figure(label, caption, plain(alt), to_png(fig)))
+
+    def table(
+        self, label: str, frame: pd.DataFrame, caption: str, data: pd.DataFrame | None = None
+    ) -> Self:
+        """Show `frame` as it is, without its index. `data` holds its unrounded numbers."""
+        cells = [[MISSING if cell is None else str(cell) for cell in row] for row in _rows(frame)]
+        values = [
+            [plain(cell) if isinstance(cell, str) else cell for cell in row]
+            for row in _rows(frame if data is None else data)
+        ]
+        return self.add(Table(label, caption, cells, values))
+
+    def walk(self) -> Iterator[Block]:
+        """This section and everything in it, in reading order."""
+        yield self
+        for block in self.blocks:
+            yield from block.walk() if isinstance(block, Section) else [block]
+
+    def labels(self) -> set[str]:
+        """The labels defined here."""
+        return {block.label for block in self.walk() if not isinstance(block, Prose)}
+
+    def references(self) -> set[str]:
+        """The labels referred to here."""
+        texts: list[str] = []
+        for block in self.walk():
+            if isinstance(block, Prose):
+                texts += block.texts
+            elif not isinstance(block, Section):
+                texts.append(block.caption)
+            if isinstance(block, Table):
+                texts += [cell for row in block.cells for cell in row]
+        return {label for text in texts for label in references(text)}
+
+    def scoped(self, prefix: str, keep: Collection[str] = ()) -> Section:
+        """A copy whose labels and references, other than those in `keep`, start with `prefix`."""
+        return _renamed(self, lambda label: label if label in keep else f"{prefix}-{label}")
+
+    def _repr_html_(self) -> str:
+        from klamz.report.render import section_html
+
+        return section_html(self)
+
+
+Block = Prose | Figure | Table | Section
+
+
+@dataclass
+class Document:
+    title: str
+    subtitle: str
+    sections: Sequence[Section]
+
+
+def _rows(frame: pd.DataFrame) -> list[list[Any]]:
+    """A frame's header and rows as values that JSON can hold, with None where one is missing."""
+
+    def simple(value: Any) -> Any:
+        value = value.item() if hasattr(value, "item") else value
+        if pd.isna(value) is True:
+            return None
+        return value if isinstance(value, int | float) else str(value)
+
+    rows = [frame.columns, *frame.itertuples(index=False, name=None)]
+    return [[simple(value) for value in row] for row in rows]
+
+
+def _renamed(block: Any, rename: Callable[[str], str]) -> Any:
+    if isinstance(block, Prose):
+        return replace(block, texts=[relabel(text, rename) for text in block.texts])
+    block = replace(block, label=rename(block.label))
+    if isinstance(block, Section):
+        block.blocks = [_renamed(inner, rename) for inner in block.blocks]
+    else:
+        block.caption = relabel(block.caption, rename)
+    if isinstance(block, Table):
+        block.cells = [[relabel(cell, rename) for cell in row] for row in block.cells]
+    return block
+
+
+def save_sections(sections: Iterable[Section | None], folder: str | Path) -> None:
+    """Write sections.json and its images to `folder`, skipping any section that is None."""
+    folder = Path(folder)
+    (folder / "images").mkdir(parents=True, exist_ok=True)
+
+    def encode(block: Block) -> dict[str, Any]:
+        if isinstance(block, Section):
+            fields = vars(block) | {"blocks": [encode(inner) for inner in block.blocks]}
+        else:
+            fields = asdict(block)
+        if isinstance(block, Figure):
+            fields["png"] = f"images/{hashlib.sha256(block.png).hexdigest()[:16]}.png"
+            (folder / fields["png"]).write_bytes(block.png)
+        return {"type": type(block).__name__, **fields}
+
+    encoded = [encode(section) for section in sections if section is not None]
+    (folder / "sections.json").write_text(json.dumps(encoded), encoding="utf-8")
+
+
+def load_sections(folder: str | Path) -> list[Section]:
+    """Read what `save_sections` wrote."""
+    types = {kind.__name__: kind for kind in (Prose, Figure, Table, Section)}
+
+    def decode(fields: dict[str, Any]) -> Any:
+        if "png" in fields:
+            fields["png"] = Path(folder, fields["png"]).read_bytes()
+        return types[fields.pop("type")](**fields)
+
+    return json.loads(Path(folder, "sections.json").read_bytes(), object_hook=decode)
