@@ -1,0 +1,137 @@
+# `make help` lists the targets.
+
+STOCK ?= surfclam
+AREA ?=
+PYTHON ?= python3
+VENV := .venv
+
+BIN := $(VENV)/bin
+INSTALLED := $(VENV)/.installed
+
+# The matrices are small: stages side by side use the cores better than threads do.
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+export MKL_NUM_THREADS := 1
+export VECLIB_MAXIMUM_THREADS := 1
+
+MAKEFLAGS += --no-builtin-rules
+.DEFAULT_GOAL := help
+.PHONY: help report test lint lab lock clean FORCE
+
+help:
+	@echo 'make report     the appendix, as reports/STOCK/appendix.html, .pdf and .docx'
+	@echo 'make data       one stage, in reports/STOCK/stages/AREA/: check and prepare the data'
+	@echo 'make bridge       step from the last assessment to this one'
+	@echo 'make fit          fit the model and run its diagnostics'
+	@echo 'make bootstrap    refit to resampled residuals'
+	@echo 'make lab        open the notebooks in JupyterLab'
+	@echo 'make test       run the tests'
+	@echo 'make lint       check style and types'
+	@echo 'make lock       pin requirements.txt from pyproject.toml (needs uv)'
+	@echo 'make clean      remove reports/STOCK/ and the caches'
+	@echo
+	@echo 'STOCK=NAME      a folder in data/ (default: surfclam)'
+	@echo 'AREA=NAME       only data/STOCK/NAME.toml, reported in reports/STOCK/NAME/'
+	@echo 'PYTHON=PATH     the Python, 3.11 or later, that creates .venv on first use'
+
+# ---- Set-up and checks
+
+$(INSTALLED): requirements.txt pyproject.toml
+	@test -x $(BIN)/pip || { \
+	  "$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+	    "klamz needs Python 3.11 or later. Name one with PYTHON=PATH.")' && \
+	  "$(PYTHON)" -m venv $(VENV); }
+	$(BIN)/python -m pip install -q --disable-pip-version-check --no-deps -r requirements.txt
+	$(BIN)/python -m pip install -q --disable-pip-version-check --no-deps --no-build-isolation -e .
+	@touch $@
+
+test: $(INSTALLED)
+	$(BIN)/python -m pytest -n 2
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy klamz
+
+# Percent scripts open as notebooks, in the environment's own kernel.
+lab: $(INSTALLED)
+	PATH="$$PWD/$(BIN):$$PATH" $(BIN)/python -m jupyterlab notebooks
+
+lock:
+	uv pip compile -q --universal --python-version 3.11 --all-extras --no-header --no-annotate pyproject.toml -o requirements.txt
+
+clean:
+	rm -rf 'reports/$(STOCK)' build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+# ---- Names. They become paths and shell words, so each is checked before it is used.
+
+ALLOWED := a b c d e f g h i j k l m n o p q r s t u v w x y z _ - . \
+           A B C D E F G H I J K L M N O P Q R S T U V W X Y Z 0 1 2 3 4 5 6 7 8 9
+without = $(if $2,$(call without,$(subst $(firstword $2),,$1),$(wordlist 2,99,$2)),$1)
+malformed = $(filter-out xx,x$(call without,$1,$(ALLOWED))x)$(filter .% -%,$1)$(if $1,,empty)
+check = $(if $(call malformed,$2),$(error $1 "$2" is not a name. Start with a letter or digit, \
+  and use only those, "_", "-" and "."))$(if $(filter $3,$2),$(error $1 "$2" is the name of \
+  another folder in reports/. Rename it))
+
+override STOCK := $(value STOCK)
+override AREA := $(value AREA)
+$(call check,STOCK,$(STOCK),example)
+$(if $(AREA),$(call check,AREA,$(AREA),stages figures tables notebooks))
+
+# ---- The pipeline
+
+comma := ,
+lines = $(shell sed 's/[[:space:]]*\(\#.*\)\{0,1\}$$//' '$1')
+PLAN := $(call lines,klamz/pipeline/stages.txt)
+STAGES := $(foreach entry,$(PLAN),$(firstword $(subst :, ,$(entry))))
+needs = $(subst $(comma), ,$(patsubst $1:%,%,$(filter $1:%,$(PLAN))))
+.PHONY: $(STAGES)
+
+DATA := data/$(STOCK)
+WORK := reports/$(STOCK)/stages
+OUT := reports/$(STOCK)$(if $(AREA),/$(AREA))
+FOUND := $(sort $(basename $(notdir $(wildcard $(DATA)/*.toml))))
+AREAS := $(or $(AREA),$(if $(wildcard $(DATA)/areas.txt),$(call lines,$(DATA)/areas.txt),$(FOUND)))
+
+ifneq ($(filter report $(STAGES) reports/%,$(MAKECMDGOALS)),)
+
+$(if $(AREAS),,$(error $(DATA)/ has no configuration. Add AREA.toml there, or set STOCK to one \
+  of: $(notdir $(wildcard data/*))))
+$(foreach area,$(AREAS),$(call check,Area,$(area))$(if $(filter $(area),$(FOUND)),,$(error \
+  $(DATA)/$(area).toml does not exist. The areas there are: $(FOUND))))
+
+# Every core, unless -j says otherwise.
+ifeq ($(MAKELEVEL)$(filter -j%,$(MAKEFLAGS)),0)
+MAKEFLAGS += -j$(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN 2>/dev/null || echo 1)
+endif
+ifneq ($(filter clean,$(MAKECMDGOALS)),)
+.NOTPARALLEL:
+endif
+
+# A .done file appears only on success, dated from the start: an edit made meanwhile still counts.
+begin = mkdir -p '$(@D)' && rm -f '$@' && touch '$(@D)/.started'
+finish = mv '$(@D)/.started' '$@'
+
+# $1 is the area and $2 the stage. Its .inputs.mk adds the tables and library files it last read.
+define stage
+$2: $(WORK)/$1/$2/.done
+$(WORK)/$1/$2/.done: $(DATA)/$1.toml notebooks/pipeline/$2.py $(INSTALLED) \
+    $(foreach needed,$(call needs,$2),$(WORK)/$1/$(needed)/.done)
+	@$$(begin)
+	$(BIN)/klamz stage $2 '$(DATA)/$1.toml' --stages '$(WORK)/$1'
+	@$$(finish)
+include $(wildcard $(WORK)/$1/$2/.inputs.mk)
+DONE += $(WORK)/$1/$2/.done
+endef
+DONE :=
+$(foreach name,$(STAGES),$(foreach area,$(AREAS),$(eval $(call stage,$(area),$(name)))))
+
+# An unconverged fit gives a flagged appendix and status 3, so it is never marked done.
+report: $(OUT)/.done
+$(OUT)/.done: $(DONE) notebooks/pipeline/report.py $(DATA) $(wildcard $(DATA)/areas.txt)
+	@$(begin)
+	$(BIN)/klamz report $(AREAS:%='$(DATA)/%.toml') --out '$(OUT)' --stages '$(WORK)'
+	@$(finish)
+include $(wildcard $(OUT)/.inputs.mk)
+
+endif
