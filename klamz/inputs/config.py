@@ -1,0 +1,124 @@
+"""Read a TOML configuration, follow `extends`, and apply changes to it."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from klamz.errors import InputError
+from klamz.inputs.log import InputLog
+from klamz.inputs.schema import Located
+
+Key = tuple[str, ...]
+CONTROL_CHARACTER = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+_REPLACED_WHOLE = {"table", "J", "biomass_threshold", "biomass_target", "F_limit"}
+
+
+@dataclass(frozen=True)
+class ConfigFile:
+    """A configuration as written, before validation, with the file that set each key."""
+
+    path: Path
+    settings: dict[str, Any]
+    origins: dict[Key, Path]
+    hashes: dict[Path, str]
+
+    def where(self, *key: str) -> str:
+        """The file and key, for an error message."""
+        known = (self.origins[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.origins)
+        file = next(known, self.path)
+        return f"{file}, key {'.'.join(key)}" if key else str(file)
+
+    def changed(self, settings: Mapping[str, Any], unset: Iterable[str] = ()) -> "ConfigFile":
+        """A copy without the dotted keys `unset`, and with `settings` merged over it."""
+        kept = self.settings
+        for key in unset:
+            try:
+                kept = _without(kept, key.split("."))
+            except KeyError:
+                raise InputError(
+                    self.where(),
+                    f"cannot unset {key}, which is not set",
+                    "Check the key's spelling",
+                ) from None
+        return replace(self, settings=_merge(kept, _locate(settings, self.path)))
+
+
+def read_config(path: str | Path, chain: tuple[Path, ...] = ()) -> ConfigFile:
+    """Read a file, merged table by table over the one that it extends."""
+    path = Path(os.path.abspath(path))
+    if os.path.realpath(path) in map(os.path.realpath, chain):
+        names = " → ".join(file.name for file in (*chain, path))
+        raise InputError(
+            f"{chain[-1]}, key extends", f"the files form a cycle ({names})", "Remove one link"
+        )
+    log = InputLog()
+    try:
+        settings = _locate(tomllib.loads(log.read(path).decode("utf-8-sig")), path)
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(str(path), f"is not valid TOML ({error})", "Correct it") from None
+    parent = settings.pop("extends", None)
+    origins = dict.fromkeys(_keys(settings), path)
+    if parent is None:
+        return ConfigFile(path, settings, origins, log.sources)
+    if not isinstance(parent, str):
+        raise InputError(f"{path}, key extends", "is not text", "Give a file name in quotes")
+    base = read_config(path.parent / parent, (*chain, path))
+    return ConfigFile(
+        path, _merge(base.settings, settings), base.origins | origins, base.hashes | log.sources
+    )
+
+
+def nested(key: str, value: Any) -> dict[str, Any]:
+    """The settings that give one dotted key a value."""
+    head, _, rest = key.partition(".")
+    return {head: nested(rest, value) if rest else value}
+
+
+def _merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in over.items():
+        both_tables = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merge = both_tables and key not in _REPLACED_WHOLE
+        merged[key] = _merge(base[key], value) if merge else value
+    return merged
+
+
+def _without(settings: Any, key: list[str]) -> dict[str, Any]:
+    if not isinstance(settings, Mapping):
+        raise KeyError(key[0])
+    kept = dict(settings)
+    if len(key) == 1:
+        del kept[key[0]]
+    else:
+        kept[key[0]] = _without(kept[key[0]], key[1:])
+    return kept
+
+
+def _locate(value: Any, path: Path) -> Any:
+    """Mark every text with its file's folder, against which a path is later resolved."""
+    if isinstance(value, Mapping):
+        return {str(_locate(key, path)): _locate(item, path) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_locate(item, path) for item in value]
+    if isinstance(value, str) and not isinstance(value, Located):
+        if CONTROL_CHARACTER.search(value):
+            raise InputError(
+                str(path),
+                f"the text {value!r} holds a control character",
+                "Remove it; in a Windows path, write / for each backslash",
+            )
+        value = Located(value)
+        value.folder = path.parent
+        return value
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _keys(settings: Mapping[str, Any]) -> Iterator[Key]:
+    for key, value in settings.items():
+        yield (key,)
+        if isinstance(value, Mapping):
+            yield from ((key, *rest) for rest in _keys(value))

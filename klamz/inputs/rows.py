@@ -1,0 +1,107 @@
+"""Select and check the rows of a table that has been read."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from klamz.errors import InputError, Problem
+from klamz.inputs.log import InputLog
+from klamz.inputs.schema import Assessment, TableSource
+from klamz.inputs.tables import Column, read_table
+from klamz.inputs.validate import nearest
+
+YEAR = Column("year", "year")
+AREA = Column("area", "text", required=False)
+
+
+def file_name(frame: pd.DataFrame) -> str:
+    """The table's name without its folder, for notes, which go into the appendix."""
+    return Path(frame.attrs["file"]).name
+
+
+def spans(years: Iterable[int]) -> str:
+    """Years as text, with runs joined: 1998, 2000–2001."""
+    ordered = np.unique(list(years))
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+
+
+def refuse(frame: pd.DataFrame, bad: pd.Series, cause: str, remedy: str) -> None:
+    """Raise an error that names the file, row and year of every row where `bad` holds."""
+    if bad.any():
+        raise InputError.of(
+            Problem(
+                f"{frame.attrs['file']}, row {number}"
+                + (f" (year {int(row['year'])})" if "year" in row else ""),
+                cause,
+                remedy,
+            )
+            for number, row in frame[bad].iterrows()
+        )
+
+
+def select(frame: pd.DataFrame, column: str, value: str | None) -> pd.DataFrame:
+    """The rows with this value, if the table has the column."""
+    if column not in frame:
+        return frame
+    refuse(frame, frame[column] == "", f"{column} is blank", "Fill it in")
+    present = list(frame[column].unique())
+    if value is None and len(present) > 1:
+        raise InputError(
+            frame.attrs["file"],
+            f"has rows for {', '.join(present)}",
+            f"Choose one with `{column}` in the configuration",
+        )
+    if value is not None and value not in present:
+        raise InputError(
+            frame.attrs["file"], f"has no rows with {column} {value}", nearest(value, present)
+        )
+    return frame if value is None else frame[frame[column] == value]
+
+
+def one_row_a_year(frame: pd.DataFrame, subject: str) -> pd.DataFrame:
+    """The rows in year order. A repeated year is an error."""
+    refuse(
+        frame,
+        frame["year"].duplicated(keep=False),
+        f"the year is repeated for {subject}",
+        "Keep one row for each year",
+    )
+    return frame.sort_values("year")
+
+
+def within_years(
+    frame: pd.DataFrame, config: Assessment, subject: str, log: InputLog
+) -> pd.DataFrame:
+    """The rows inside the assessment's years, with a note on the others."""
+    inside = frame["year"].between(*config.years)
+    if not inside.all():
+        log.note(
+            f"{file_name(frame)}: rows of {subject} for {spans(frame['year'][~inside])} "
+            "are outside the model's years and were left out."
+        )
+    return frame[inside]
+
+
+def yearly_values(
+    setting: float | TableSource | dict[int, float],
+    name: str,
+    where: str,
+    config: Assessment,
+    log: InputLog,
+) -> np.ndarray:
+    """A value for each of the model's years, from a number, a file or a TOML table."""
+    years = np.arange(config.years[0], config.years[1] + 1)
+    if isinstance(setting, TableSource):
+        frame = select(read_table(setting, [YEAR, AREA, Column(name)], log), "area", config.area)
+        frame = within_years(one_row_a_year(frame, name), config, name, log)
+        values, where = frame.set_index("year")[name].reindex(years), frame.attrs["file"]
+    else:
+        values = pd.Series(setting, index=years, dtype=float)
+    if values.isna().any():
+        raise InputError(
+            where, f"{name} is missing for {spans(years[values.isna()])}", "Give it for every year"
+        )
+    return values.to_numpy()
