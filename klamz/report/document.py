@@ -168,6 +168,7 @@ def save_sections(sections: Iterable[Section | None], folder: str | Path) -> Non
     (folder / "images").mkdir(parents=True, exist_ok=True)
 
     def encode(block: Block) -> dict[str, Any]:
+        fields: dict[str, Any]
         if isinstance(block, Section):
             fields = vars(block) | {"blocks": [encode(inner) for inner in block.blocks]}
         else:

@@ -92,7 +92,7 @@ def log_axis(ax: Axes, which: str = "y") -> None:
 
 def legend(owner: Axes | Figure, **options: Any) -> None:
     """A legend inside an axes, or one below a figure that names each series of its axes once."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in owner.axes if isinstance(owner, Figure) else [owner]:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
