@@ -128,6 +128,7 @@ $(foreach name,$(STAGES),$(foreach area,$(AREAS),$(eval $(call stage,$(area),$(n
 
 # An unconverged fit gives a flagged appendix and status 3, so it is never marked done.
 report: $(OUT)/.done
+$(addprefix $(OUT)/appendix.,html pdf docx): $(OUT)/.done ;
 $(OUT)/.done: $(DONE) notebooks/pipeline/report.py $(DATA) $(wildcard $(DATA)/areas.txt)
 	@$(begin)
 	$(BIN)/klamz report $(AREAS:%='$(DATA)/%.toml') --out '$(OUT)' --stages '$(WORK)'

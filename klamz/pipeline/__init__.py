@@ -1,0 +1,1 @@
+"""Run the pipeline notebooks, from a configuration to its appendix."""

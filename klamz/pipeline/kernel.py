@@ -1,0 +1,75 @@
+"""A private Jupyter kernel in this interpreter, whatever kernels the user has registered."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+import zmq
+from jupyter_client.asynchronous import AsyncKernelClient
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+# A socket's path may have 103 bytes on macOS. This leaves room for the names added to it.
+_LONGEST_FOLDER = 70
+
+
+class _Client(AsyncKernelClient):
+    async def is_alive(self) -> bool:  # type: ignore[override]
+        """Papermill asks every second, and so gives up on a kernel that has been told to stop."""
+        manager: Any = self.parent
+        return not manager.stop.is_set() and await super().is_alive()
+
+
+class _Manager(AsyncKernelManager):
+    def __init__(self, stop: Event, **settings: Any) -> None:
+        super().__init__(client_factory=_Client, **settings)
+        self.stop = stop
+        self.clients: list[Any] = []
+
+    def client(self, **settings: Any) -> Any:
+        self.clients.append(super().client(**settings))
+        return self.clients[-1]
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=[*launch, "--HistoryManager.enabled=False"], language="python")
+
+
+@contextmanager
+def kernel(folder: Path, stop: Event) -> Iterator[AsyncKernelManager]:
+    """Start a kernel working in `folder`. Setting `stop`, from any thread, abandons it."""
+    with tempfile.TemporaryDirectory(prefix="klamz-", dir=_short_folder()) as private:
+        manager = _Manager(stop, connection_file=os.path.join(private, "kernel.json"))
+        if os.name == "posix" and zmq.has("ipc"):
+            manager.transport, manager.ip = "ipc", os.path.join(private, "ipc")
+        try:
+            run_sync(manager.start_kernel)(cwd=str(folder), env=_environment(private))
+            yield manager
+        finally:
+            for client in manager.clients:
+                client.stop_channels()
+            if manager.has_kernel:
+                run_sync(manager.shutdown_kernel)(now=True)
+
+
+def _short_folder() -> str:
+    usual = tempfile.gettempdir()
+    return "/tmp" if os.name == "posix" and len(os.fsencode(usual)) > _LONGEST_FOLDER else usual
+
+
+def _environment(private: str) -> dict[str, str]:
+    """One BLAS thread, and none of the user's IPython start-up files."""
+    environment = {**os.environ, **dict.fromkeys(_THREADS, "1"), "IPYTHONDIR": private}
+    environment.pop("MPLBACKEND", None)
+    if paths := environment.get("PYTHONPATH"):
+        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
+    return environment

@@ -1,0 +1,171 @@
+"""Run each area's stages, and assemble their sections into the appendix."""
+
+import json
+import os
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+from pathlib import Path
+from threading import Event
+
+import klamz
+from klamz.errors import InputError
+from klamz.outputs import safe_name
+from klamz.pipeline import record
+
+_HERE = Path(__file__).resolve().parent
+
+# A wheel carries the notebooks inside the package; a checkout has them beside it.
+_PACKED = _HERE / "notebooks"
+NOTEBOOKS = _PACKED if _PACKED.is_dir() else _HERE.parents[1] / "notebooks" / "pipeline"
+
+
+def _read_stages() -> dict[str, list[str]]:
+    lines = (_HERE / "stages.txt").read_text(encoding="utf-8").splitlines()
+    entries = (line.partition(":") for line in lines if line and not line.startswith("#"))
+    return {name: needs.split(",") if needs else [] for name, _, needs in entries}
+
+
+STAGES = _read_stages()
+"""An area's stages in order, each with the stages that it needs."""
+
+
+@dataclass(eq=False)
+class _Area:
+    """One configuration, the folder of its stages, and the fingerprint of each stage's inputs."""
+
+    config: Path
+    folder: Path
+    sources: list[Path]
+    inputs: dict[str, str]
+
+    @classmethod
+    def load(cls, config: Path, folder: Path, library: str) -> "_Area":
+        sources = klamz.load(config).log.sources
+        data = {record.relative(path, config.parent): digest for path, digest in sources.items()}
+        inputs: dict[str, str] = {}
+        for stage, needs in STAGES.items():
+            notebook = record.sha256(_notebook(stage))
+            earlier = [inputs[needed] for needed in needs]
+            inputs[stage] = record.fingerprint(config.name, data, notebook, library, earlier)
+        return cls(config, folder, list(sources), inputs)
+
+    def run(self, stage: str, stop: Event) -> None:
+        folder = self.folder / stage
+        if record.is_current(folder, self.inputs[stage]):
+            return
+        sources = [*self.sources, _notebook(stage), *record.library_files()]
+        with record.recording(folder, self.inputs[stage], sources) as out:
+            sys.stderr.write(f"{self.folder.name}: {stage}\n")
+            parameters = {"config": self.config, "out": out, "stages": self.folder}
+            _execute(stage, out, parameters, stop)
+
+    def converged(self) -> bool:
+        summary = (self.folder / "fit" / "summary.json").read_text(encoding="utf-8")
+        return bool(json.loads(summary)["converged"])
+
+
+def run_stage(stage: str, config: str | Path, stages: str | Path) -> None:
+    """Bring `stages`/`stage` up to date for one configuration, after the stages that it needs."""
+    if stage not in STAGES:
+        raise InputError(stage, "there is no such stage", f"Use one of {', '.join(STAGES)}")
+    area = _Area.load(Path(config), Path(stages).absolute(), record.library_fingerprint())
+    _run_all([area], [stage])
+
+
+def build_report(
+    configs: Sequence[str | Path], out: str | Path, stages: str | Path | None = None
+) -> bool:
+    """Write the appendix to `out`, a chapter to a configuration. True if every fit converged.
+
+    Each configuration's stages are kept in a folder of its name under `stages`, by default
+    `out`/stages. Nothing is written until every configuration has loaded.
+    """
+    out = Path(out)
+    root = Path(out / "stages" if stages is None else stages).absolute()
+    paths = [Path(config) for config in configs]
+    if not paths:
+        raise InputError("report", "no configuration was given", "Name at least one")
+    library = record.library_fingerprint()
+    areas = [
+        _Area.load(path, root / name, library)
+        for path, name in zip(paths, _folder_names(paths), strict=True)
+    ]
+    _run_all(areas, STAGES)
+
+    parts = [part for area in areas for part in (area.folder.name, *area.inputs.values())]
+    inputs = record.fingerprint(parts, record.sha256(_notebook("report")))
+    if not record.is_current(out, inputs):
+        with record.recording(out, inputs, [_notebook("report")]) as scratch:
+            _assemble(areas, scratch)
+    return all(area.converged() for area in areas)
+
+
+def _assemble(areas: list[_Area], out: Path) -> None:
+    parameters = {
+        "configs": [area.config for area in areas],
+        "stages": [area.folder for area in areas],
+        "out": out,
+    }
+    _execute("report", out / "notebooks", parameters, Event())
+    for area in areas:
+        for stage in STAGES:
+            copy = out / "notebooks" / f"{area.folder.name}-{stage}.ipynb"
+            shutil.copyfile(area.folder / stage / f"{stage}.ipynb", copy)
+
+
+def _notebook(name: str) -> Path:
+    return NOTEBOOKS / f"{name}.py"
+
+
+def _execute(name: str, folder: Path, parameters: dict, stop: Event) -> None:
+    from klamz.pipeline.notebook import execute  # slow to import, and a current stage needs none
+
+    execute(_notebook(name), folder / f"{name}.ipynb", parameters, stop)
+
+
+def _folder_names(configs: list[Path]) -> list[str]:
+    """Each file's name, numbered where it repeats, even if only in a case-blind file system."""
+    names: list[str] = []
+    for config in configs:
+        name = stem = safe_name(config.stem)
+        number = 1
+        while name.lower() in map(str.lower, names):
+            number += 1
+            name = f"{stem}-{number}"
+        names.append(name)
+    return names
+
+
+def _run_all(areas: list[_Area], wanted: Iterable[str]) -> None:
+    """Run stages side by side, each once those it needs are done. One failure stops them all."""
+    names = set(wanted)
+    for stage in reversed(STAGES):
+        if stage in names:
+            names.update(STAGES[stage])
+    order = TopologicalSorter(
+        {
+            (area, stage): [(area, needed) for needed in needs]
+            for stage, needs in STAGES.items()
+            for area in areas
+            if stage in names
+        }
+    )
+    order.prepare()
+    stop = Event()
+    running: dict[Future[None], tuple[_Area, str]] = {}
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool = ThreadPoolExecutor(cores)
+    try:
+        while order.is_active():
+            for area, stage in order.get_ready():
+                running[pool.submit(area.run, stage, stop)] = area, stage
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                future.result()
+                order.done(running.pop(future))
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
