@@ -37,6 +37,7 @@
 #set table.cell(breakable: false)
 #show table: set text(number-width: "tabular")
 #show table: set par(leading: 0.45em)
+#show table: set align(left)
 #show table.cell.where(y: 0): set text(weight: "bold")
 #let fitted(size, breakable, body) = {
   show table: set text(size)
@@ -58,5 +59,3 @@
   show outline.entry.where(level: 1): set block(above: 0.85em)
   outline(depth: 2, indent: 1.2em)
 }
-#pagebreak()
-

@@ -1,0 +1,189 @@
+"""The opening of the appendix: stock status, a table over the areas, and the limits."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from klamz.report.area import Area, area_names
+from klamz.report.document import Section
+from klamz.report.text import MISSING, bold, listing, number, percent, ref, year_list
+
+# Each reference point: what it is called, and the verdicts below it, on it and above it.
+_POINTS = {
+    "biomass_threshold": ("threshold", "Overfished", ("Yes", "No", "No")),
+    "biomass_target": ("target", "At or above target", ("No", "Yes", "Yes")),
+    "F_limit": ("limit", "Overfishing", ("No", "No", "Yes")),
+}
+_VERDICTS = {
+    ("biomass_threshold", "Yes"): "the stock is overfished",
+    ("biomass_threshold", "No"): "the stock is not overfished",
+    ("F_limit", "Yes"): "overfishing is occurring",
+    ("F_limit", "No"): "overfishing is not occurring",
+}
+
+
+def summary_section(areas: Sequence[Area], chapters: Sequence[str] = ()) -> Section:
+    """Status in a few sentences and a table. `chapters` are the labels of the areas' chapters."""
+    section = Section("Stock status", "summary")
+    _, names = area_names(areas)
+    for n, (area, name) in enumerate(zip(areas, names, strict=True)):
+        lead = f"{bold(name)} ({ref(chapters[n])}). " if chapters else ""
+        if area.converged:
+            section.paragraph(lead + " ".join([*_estimates(area), *_status(area)]))
+        else:
+            warnings = " ".join(area.summary["warnings"])
+            section.note(
+                f"{lead}{bold('The model did not converge, or is not identified.')} No status "
+                f"is given, and its estimates must not be used for advice. {warnings}"
+            )
+
+    rows = [_rows(area) for area in areas]
+    quantities = list(dict.fromkeys(key for row in sorted(rows, key=len)[::-1] for key in row))
+    shown = pd.DataFrame(
+        [
+            [key, *(row[key]["text"] if key in row else MISSING for row in rows)]
+            for key in quantities
+        ],
+        columns=["Quantity", *(names if len(areas) > 1 else ["Estimate"])],
+    )
+    data = pd.DataFrame(
+        {"area": name, "quantity": key, "value": cell.get("value", cell["text"])}
+        | {bound: cell.get(bound) for bound in ("lower", "upper")}
+        for name, row in zip(names, rows, strict=True)
+        for key, cell in row.items()
+    )
+    caption = "Summary of the assessment."
+    if any(area.converged for area in areas):
+        section.paragraph(f"{ref('summary-table')} gives the estimates behind these statements.")
+        caption += (
+            f" Brackets hold {percent(areas[0].summary['interval_level'])} intervals by the delta "
+            "method. F is the instantaneous rate of fishing mortality."
+        )
+    return section.table("summary-table", shown, caption, data)
+
+
+def limits_section(areas: Sequence[Area]) -> Section | None:
+    """The configurations' notes, each said once, with its areas named unless it concerns all."""
+    section = Section("Limits of this assessment", "limits")
+    _, names = area_names(areas)
+    notes = [area.model.config.notes for area in areas]
+    for note in dict.fromkeys(note for own in notes for note in own):
+        holders = [name for name, own in zip(names, notes, strict=True) if note in own]
+        lead = "" if len(holders) == len(areas) else bold(f"{listing(holders)}. ")
+        section.paragraph(lead + note)
+    return section if section.blocks else None
+
+
+def _stock(area: Area) -> str:
+    if area.model.in_numbers:
+        return "Abundance"
+    return "Spawning biomass" if area.model.stock_series == "ssb" else "Biomass"
+
+
+def _recent_years(area: Area) -> str:
+    return year_list(area.model.years[-area.model.config.reference_points.recent :])
+
+
+def _range(estimate: dict[str, Any]) -> str:
+    """An estimate's interval, or nothing if it is fixed or has none."""
+    if not estimate.get("se"):
+        return ""
+    return f"{number(estimate['lower'])}–{number(estimate['upper'])}"
+
+
+def _estimates(area: Area) -> list[str]:
+    stock, F = (area.summary["quantities"][f"recent_{name}"] for name in ("biomass", "F"))
+    years = _recent_years(area)
+    verb = "was" if years.isdigit() else "averaged"
+    level = percent(area.summary["interval_level"])
+    stock_range, F_range = (
+        f" ({level} interval {r})" if (r := _range(x)) else "" for x in (stock, F)
+    )
+    series = area.timeseries.set_index("year")[area.model.stock_series]
+    peak, last = series.idxmax(), series.index[-1]
+    trend = (
+        f"Its {last} level was the highest since the series began in {series.index[0]}."
+        if peak == last
+        else f"In {last} it stood at {percent(series[last] / series[peak])} of its highest "
+        f"level, which was in {peak}."
+    )
+    size = f"{number(stock['value'])} {area.model.units}"
+    return [
+        f"{_stock(area)} {verb} {size} in {years}{stock_range}.",
+        trend,
+        f"Fishing mortality in {years} {verb} {number(F['value'])} per year{F_range}.",
+    ]
+
+
+def _ratios(area: Area) -> dict[str, dict[str, Any]]:
+    """The ratio to each reference point that is defined, with the answer that it gives."""
+    ratios = {}
+    for name, (_, _, answers) in _POINTS.items():
+        ratio = area.summary["quantities"].get(f"{name}_status")
+        if ratio and ratio["value"] is not None:
+            side = (ratio["value"] >= 1) + (ratio["value"] > 1)
+            ratios[name] = ratio | {"answer": answers[side]}
+    return ratios
+
+
+def _ratio(value: float) -> str:
+    """A ratio, with enough digits to show which side of 1 it lies on."""
+    return next((number(value, n) for n in range(3, 9) if float(f"{value:.{n}g}") != 1), "1.00")
+
+
+def _status(area: Area) -> list[str]:
+    ratios = _ratios(area)
+    if not area.model.config.reference_points.defined():
+        return ["No reference points are defined, so status is not determined."]
+    sentences = []
+    for subject, names in (
+        (_stock(area), ("biomass_threshold", "biomass_target")),
+        ("Fishing mortality", ("F_limit",)),
+    ):
+        known = {name: ratios[name] for name in names if name in ratios}
+        if known:
+            multiples = [
+                f"{_ratio(r['value'])} times the {_POINTS[n][0]}" for n, r in known.items()
+            ]
+            verdict = _VERDICTS.get((names[0], known.get(names[0], {}).get("answer", "")))
+            ending = f", so {bold(verdict)}" if verdict else ""
+            sentences.append(f"{subject} was {listing(multiples)}{ending}.")
+    unsure = [
+        f"the {_POINTS[name][0]}"
+        for name, ratio in ratios.items()
+        if ratio["se"] and ratio["lower"] < 1 < ratio["upper"]
+    ]
+    if unsure:
+        sentences.append(
+            f"Status against {listing(unsure)} is uncertain: the ratio's "
+            f"{percent(area.summary['interval_level'])} interval includes 1."
+        )
+    return sentences
+
+
+def _rows(area: Area) -> dict[str, dict[str, Any]]:
+    """An area's column of the summary table: each row's text, and its numbers if it has any."""
+    model, quantities = area.model, area.summary["quantities"]
+    stock, years = _stock(area), _recent_years(area)
+    when = years if years.isdigit() else f"mean of {years}"
+    catch = float(model.catch.set_index("year")["catch"][model.years[-1]])
+    rows: dict[str, dict[str, Any]] = {
+        f"Catch, {model.years[-1]} ({model.units})": {"value": catch}
+    }
+    if area.converged:
+        rows[f"{stock}, {when} ({model.units})"] = quantities["recent_biomass"]
+        rows[f"F, {when} (per year)"] = quantities["recent_F"]
+        ratios = _ratios(area)
+        for name, ratio in ratios.items():
+            subject, units = ("F", "per year") if name == "F_limit" else (stock, model.units)
+            rows[f"{subject} {_POINTS[name][0]} ({units})"] = quantities[name]
+            rows[f"{subject} / {_POINTS[name][0]}"] = ratio | {"text": _ratio(ratio["value"])}
+        rows |= {_POINTS[name][1]: {"text": ratio["answer"]} for name, ratio in ratios.items()}
+    rows["Model converged"] = {"text": "Yes" if area.converged else "No"}
+
+    def text(cell: dict[str, Any]) -> str:
+        value = cell.get("text") or number(cell["value"])
+        return f"{value} ({_range(cell)})" if _range(cell) else value
+
+    return {key: cell | {"text": text(cell)} for key, cell in rows.items()}
