@@ -7,6 +7,7 @@ VENV := .venv
 
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
+LAB_SETTINGS := $(VENV)/share/jupyter/lab/settings/overrides.json
 
 # The matrices are small: stages side by side use the cores better than threads do.
 export OMP_NUM_THREADS := 1
@@ -53,9 +54,14 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy klamz
 
-# Percent scripts open as notebooks, in the environment's own kernel.
-lab: $(INSTALLED)
+lab: $(INSTALLED) $(LAB_SETTINGS)
 	PATH="$$PWD/$(BIN):$$PATH" $(BIN)/python -m jupyterlab notebooks
+
+# A double click opens a percent script as a notebook.
+$(LAB_SETTINGS):
+	@mkdir -p $(@D)
+	@echo '{"@jupyterlab/docmanager-extension:plugin":' \
+	  '{"defaultViewers": {"python": "Jupytext Notebook"}}}' > $@
 
 lock:
 	uv pip compile -q --universal --python-version 3.11 --all-extras --no-header --no-annotate pyproject.toml -o requirements.txt

@@ -12,13 +12,9 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-import jupytext
-import nbformat
-import papermill
-from nbclient.exceptions import DeadKernelError
-
 from klamz.errors import InputError, Problem
 from klamz.pipeline.errors import NotebookError
+from klamz.pipeline.jupyter import DeadKernelError, jupytext, nbformat, papermill
 from klamz.pipeline.kernel import kernel
 
 _PROBLEM = re.compile(r"(.*?): (.*)\. (.*?)\.$\n?", re.MULTILINE)
