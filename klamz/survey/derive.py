@@ -1,0 +1,109 @@
+"""Make a model's inputs from the tables by region, as its configuration is loaded."""
+
+from typing import Protocol
+
+import pandas as pd
+
+from klamz.errors import InputError
+from klamz.inputs.catch import CatchTable, read_catch_rows
+from klamz.inputs.log import InputLog
+from klamz.inputs.rows import spans
+from klamz.inputs.validate import nearest
+from klamz.survey.settings import Regions, SweptArea
+from klamz.survey.swept_area import (
+    area_biomass,
+    correct_for_efficiency,
+    fishing_mortality,
+    membership,
+    region_biomass,
+    sum_by_area,
+)
+from klamz.survey.tables import read_regions, read_survey, regional_catch
+
+DERIVED = ("swept-area",)
+
+
+class Regional(Protocol):
+    """What is needed here of a model's configuration."""
+
+    @property
+    def area(self) -> str | None: ...
+    @property
+    def catch(self) -> CatchTable: ...
+    @property
+    def regions(self) -> Regions | None: ...
+    @property
+    def swept_area(self) -> SweptArea | None: ...
+
+
+def derived_table(name: str, config: Regional, log: InputLog) -> pd.DataFrame:
+    """An index by area, with columns area, year, value and cv."""
+    if name not in DERIVED:
+        raise InputError(f'derived = "{name}"', "is no derived table", nearest(name, DERIVED))
+    _, by_area = swept_biomass(config, log)
+    return by_area.rename(columns={"swept": "value", "swept_cv": "cv"})
+
+
+def sum_regions(frame: pd.DataFrame, config: Regional, log: InputLog) -> pd.DataFrame:
+    """Catch by region added up by area: columns area, year, landings and any discards."""
+    regions, members = regions_and_areas(config, log, frame.attrs["file"])
+    return sum_by_area(regional_catch(frame, regions), members)
+
+
+def swept_area_estimates(config: Regional, log: InputLog) -> pd.DataFrame:
+    """A row for each region or area (`kind`, `name`) and survey year, in the model's units.
+
+    It holds swept-area and corrected biomass and, if the catch is given by region, catch and F.
+    """
+    by_region, by_area = swept_biomass(config, log)
+    assert config.swept_area is not None
+    regions, members = regions_and_areas(config, log, "[swept_area]")
+    rows = read_catch_rows(config.catch, log)
+    if "region" in rows:
+        given = regional_catch(rows, regions)
+        removed = given.landings * (1 + config.catch.incidental) + given.get("discards", 0.0)
+        catch = given[["region", "year"]].assign(catch=removed)
+        by_region = by_region.merge(catch, how="left", on=["region", "year"])
+        by_area = by_area.merge(sum_by_area(catch, members), how="left", on=["area", "year"])
+    tables = {"region": by_region, "area": by_area}
+    table = pd.concat(
+        {kind: part.rename(columns={kind: "name"}) for kind, part in tables.items()}, names=["kind"]
+    )
+    table = table.reset_index("kind").reset_index(drop=True)
+    table = correct_for_efficiency(table, config.swept_area)
+    return fishing_mortality(table, config.swept_area) if "catch" in table else table
+
+
+def swept_biomass(config: Regional, log: InputLog) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Swept-area biomass and its CV, by region and by area, in the model's units."""
+    settings = config.swept_area
+    if settings is None:
+        raise InputError(
+            'derived = "swept-area"', "needs a [swept_area] table", "Add it to the configuration"
+        )
+    regions, members = regions_and_areas(config, log, "[swept_area]")
+    by_region = region_biomass(read_survey(settings, regions, log), regions, settings)
+    by_area = area_biomass(by_region, members)
+    for area, names in members.groupby("area", sort=False).region:
+        surveyed = set(by_region.year[by_region.region.isin(names)])
+        partial = surveyed - set(by_area.year[by_area.area == area])
+        if partial and config.area in (area, None):
+            log.note(
+                f"{settings.table}: not every region of {area} was surveyed in {spans(partial)}, "
+                "so it has no swept-area biomass then."
+            )
+    return by_region, by_area
+
+
+def regions_and_areas(
+    config: Regional, log: InputLog, needed_by: str
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table of regions, and the areas that each belongs to."""
+    if config.regions is None:
+        raise InputError(
+            needed_by,
+            "is by region, but the configuration has no [regions] table",
+            "Add one that lists each region and its area",
+        )
+    regions = read_regions(config.regions, log)
+    return regions, membership(regions, config.regions.total)
