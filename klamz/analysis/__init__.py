@@ -1,0 +1,1 @@
+"""Fits and refits of any model. Each analysis returns tables, and draws nothing."""

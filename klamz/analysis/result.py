@@ -1,0 +1,200 @@
+"""A fitted model, with delta-method uncertainty for everything that it estimates."""
+
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from statistics import NormalDist
+from typing import Any
+
+import autograd.numpy as anp
+import numpy as np
+import pandas as pd
+
+import klamz
+from klamz.errors import InputError
+from klamz.estimate.arrays import Array, Data
+from klamz.estimate.derivatives import jacobian
+from klamz.inputs.validate import nearest
+from klamz.likelihood import Term
+from klamz.model import Model
+from klamz.outputs import publishing, write_csv, write_json
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit:
+    """The result of `klamz.fit`. Without convergence, every standard error is NaN."""
+
+    model: Model
+    theta: np.ndarray
+    objective: float
+    max_gradient: float
+    covariance: np.ndarray | None
+    warnings: list[str]
+
+    def __repr__(self) -> str:
+        verdict = "converged" if self.converged else "NOT converged"
+        return f"<fit of {self.model.name}: {verdict}, objective {self.objective:.5f}>"
+
+    @property
+    def converged(self) -> bool:
+        return self.covariance is not None
+
+    @cached_property
+    def terms(self) -> dict[str, Term]:
+        with np.errstate(all="ignore"):
+            return self.model.likelihood(self.theta[None], self.model.data)
+
+    @property
+    def components(self) -> dict[str, float]:
+        """The parts of the objective, which sum to it."""
+        return {name: float(term.value[0]) for name, term in self.terms.items()}
+
+    @cached_property
+    def values(self) -> dict[str, np.ndarray]:
+        """Every estimate by name: a series by year, or a single quantity."""
+        with np.errstate(all="ignore"):
+            estimates = self.model.estimates(self.theta[None], self.model.data)
+            return {name: value[0] for name, value in estimates.items()}
+
+    @cached_property
+    def standard_errors(self) -> dict[str, np.ndarray]:
+        """The delta method: √diag(J Σ Jᵀ), with J the exact Jacobian of the estimates."""
+        errors = {name: np.full(np.shape(value), np.nan) for name, value in self.values.items()}
+        if self.covariance is None:
+            return errors
+        names = [name for name, value in self.values.items() if np.isfinite(value).all()]
+
+        def stacked(theta: Array, data: Data) -> Array:
+            estimates = self.model.estimates(theta, data)
+            return anp.concatenate([estimates[n].reshape(len(theta), -1) for n in names], axis=1)
+
+        J = jacobian(stacked, self.theta, self.model.data)
+        se = np.sqrt(np.maximum(((J @ self.covariance) * J).sum(axis=1), 0))
+        ends = np.cumsum([errors[name].size for name in names])
+        for name, block in zip(names, np.split(se, ends[:-1]), strict=True):
+            errors[name] = block.reshape(errors[name].shape)
+        return errors
+
+    @property
+    def q(self) -> dict[str, float]:
+        """Each index's catchability."""
+        return {name[2:]: float(v) for name, v in self.values.items() if name.startswith("q.")}
+
+    def series(self, name: str, level: float = 0.8) -> pd.DataFrame:
+        """year, value, se, cv, lower and upper. Intervals on positive series are lognormal."""
+        known = [key for key, value in self.values.items() if np.ndim(value)]
+        if name not in known:
+            raise InputError(self.model.name, f"has no series {name}", nearest(name, known))
+        columns = self._interval(name, level)
+        return pd.DataFrame({"year": self.model.years[: len(columns["value"])]} | columns)
+
+    def quantities(self, level: float = 0.8) -> pd.DataFrame:
+        """value, se, cv, lower and upper of each single quantity, indexed by name."""
+        rows = {n: self._interval(n, level) for n, v in self.values.items() if not np.ndim(v)}
+        return pd.DataFrame.from_dict(rows, orient="index", dtype=float).rename_axis("name")
+
+    def _interval(self, name: str, level: float) -> dict[str, np.ndarray]:
+        if not 0 < level < 1:
+            raise InputError("level", f"cannot be {level}", "Give a fraction, such as 0.8")
+        value, se = self.values[name], self.standard_errors[name]
+        z = NormalDist().inv_cdf((1 + level) / 2)
+        with np.errstate(all="ignore"):
+            cv = np.where(value == 0, np.nan, se / np.abs(value))
+            if name.split(".")[0] in self.model.signed:
+                lower, upper = value - z * se, value + z * se
+            else:
+                factor = np.exp(z * np.where(value == 0, se, cv))
+                lower, upper = value / factor, value * factor
+        return {"value": value, "se": se, "cv": cv[()], "lower": lower, "upper": upper}
+
+    @property
+    def timeseries(self) -> pd.DataFrame:
+        """A row a year, with each series and its CV (its standard error, if it can be negative)."""
+        table = {"year": pd.Series(self.model.years)}
+        for name in (name for name, value in self.values.items() if np.ndim(value)):
+            columns = self._interval(name, 0.8)
+            spread = "se" if name.split(".")[0] in self.model.signed else "cv"
+            table[name] = pd.Series(columns["value"])
+            table[f"{name}_{spread}"] = pd.Series(columns[spread])
+        return pd.DataFrame(table)
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """name, value and se of each estimated parameter."""
+        layout = self.model.parameters
+
+        def natural(theta: Array, _: Data) -> Array:
+            return anp.concatenate(list(layout.unpack(theta).values()), axis=1)
+
+        se = np.nan if self.covariance is None else np.sqrt(np.diag(self.covariance))
+        slope = np.diag(jacobian(natural, self.theta, {}))
+        value = natural(self.theta[None], {})[0]
+        return pd.DataFrame({"name": layout.names, "value": value, "se": se * slope})
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """A row for each index observation. `residual` is ln(observed / expected).
+
+        `weight` includes the index's emphasis, and `active` says that it is above zero.
+        """
+        tables = []
+        for key, term in self.terms.items():
+            if term.role == "index":
+                rows = self.model.observations(key.removeprefix("index."))
+                observed, expected = self.model.data[key][0], term.expected[0]
+                sd, weight = (np.ravel(x) + np.zeros(len(rows)) for x in (term.sd, term.weight))
+                tables.append(
+                    rows[["index", "year", "cv"]].assign(
+                        observed=np.exp(observed),
+                        expected=np.exp(expected),
+                        sd=sd,
+                        residual=observed - expected,
+                        standardised=(observed - expected) / sd,
+                        weight=weight,
+                        active=weight > 0,
+                    )
+                )
+        return pd.concat(tables, ignore_index=True)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The contents of summary.json."""
+        return header(self.model) | {
+            "converged": self.converged,
+            "objective": self.objective,
+            "components": self.components,
+            "max_gradient": self.max_gradient,
+            "q": self.q,
+            "sigma_r": float(self.values.get("sigma_r", np.nan)),
+            "warnings": self.warnings,
+            "interval_level": 0.8,
+            "quantities": self.quantities(0.8).to_dict("index"),
+        }
+
+    def save(self, folder: str | Path) -> None:
+        """Write timeseries.csv, residuals.csv, parameters.csv and summary.json, all or none."""
+        with publishing(folder) as scratch:
+            for name in ("timeseries", "residuals", "parameters"):
+                write_csv(getattr(self, name), scratch / f"{name}.csv")
+            write_json(self.summary, scratch / "summary.json")
+
+
+def header(model: Model) -> dict[str, Any]:
+    """What every summary.json says of the run that wrote it."""
+    folder = model.file.path.parent
+    return {
+        "format": RESULT_FORMAT,
+        "version": klamz.__version__,
+        "model": model.config.model,
+        "name": model.name,
+        "units": model.units,
+        "years": model.config.years,
+        "inputs": {
+            Path(os.path.relpath(path, folder)).as_posix(): digest
+            for path, digest in model.log.sources.items()
+        },
+        "notes": model.log.notes,
+    }

@@ -1,0 +1,1 @@
+"""The KLAMZ delay-difference model. Read growth, catch and dynamics first, and model last."""

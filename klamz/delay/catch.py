@@ -1,0 +1,65 @@
+"""The catch equation with growth during the year, and its solution for F."""
+
+from collections.abc import Callable
+from typing import Any
+
+import autograd.numpy as np
+import numpy
+from autograd.extend import defvjp_argnums, primitive
+from autograd.numpy.numpy_vjps import unbroadcast
+
+from klamz.estimate.arrays import Array, untraced
+from klamz.estimate.special import exprel
+
+F_CAP = 4.0
+
+
+def catch_weight(F: Array, B: Array, G: Array, M: Array) -> Array:
+    """C = F B (e^X − 1) / X, with X = G − F − M and B at the start of the year."""
+    return F * B * exprel(G - F - M)
+
+
+def highest_F(net_growth: Array) -> Array:
+    """The cap on solved F, given G − M.
+
+    A stock that outgrows M yields most at a finite F, and beyond it the catch equation has a
+    second root. The cap falls as G − M rises, so as to stay below that peak.
+    """
+    return F_CAP / (1 + np.maximum(net_growth, 0.0))
+
+
+def fishing_mortality(C: Array, B: Array, G: Array, M: Array) -> Array:
+    """The F that takes the catch C: exactly 0 for no catch, and the cap if the stock is too small."""
+    return _solve(C / B, G - M)
+
+
+@primitive
+def _solve(share: Array, net_growth: Array) -> Array:
+    """Newton's method on share = F (e^X − 1) / X, from Pope's mid-year approximation."""
+    cap = F_CAP / (1 + numpy.maximum(net_growth, 0.0))
+    F = numpy.minimum(-numpy.log1p(-numpy.minimum(share * numpy.exp(-net_growth / 2), 0.9)), cap)
+    for _ in range(50):
+        X = net_growth - F + 1e-300
+        rise = numpy.expm1(X)
+        mean = rise / X
+        slope = numpy.where(abs(X) < 1e-6, 0.5, (rise + 1 - mean) / X)
+        previous, F = F, numpy.minimum(F + (share - F * mean) / (mean - F * slope), cap)
+        if not (abs(F - previous) > 1e-8 * F).any():  # the error left is about its square
+            break
+    return F
+
+
+def _solve_vjp(argnums: tuple[int, ...], F: Array, args: Any, _: Any) -> Callable:
+    net_growth = args[1]
+    X = net_growth - F
+    F_slope = F * exprel(X, 1)
+    by_share = 1 / (exprel(X) - F_slope)
+    partials = [by_share, -F_slope * by_share]
+    capped = untraced(F) >= highest_F(untraced(net_growth))
+    if capped.any():
+        cap_slope = np.where(untraced(net_growth) > 0, -F * F / F_CAP, 0.0)
+        partials = [np.where(capped, 0.0, by_share), np.where(capped, cap_slope, partials[1])]
+    return lambda g: [unbroadcast(g * partials[n], np.metadata(args[n])) for n in argnums]
+
+
+defvjp_argnums(_solve, _solve_vjp)

@@ -1,0 +1,71 @@
+"""Schnute's delay-difference equation, as a step in two states.
+
+R is new recruits, S old recruits and B = R + S, all at the start of the year. U is what the
+animals in S weighed one year earlier.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import autograd.numpy as np
+
+from klamz.delay.catch import fishing_mortality
+from klamz.delay.growth import old_growth, stock_growth
+from klamz.estimate.arrays import Array, columns
+from klamz.estimate.scan import scan
+
+
+def survivors(R: Array, S: Array, G_new: Array, G_old: Array, Z: Array) -> tuple[Array, Array]:
+    """Next year's S = τ (S e^G_old + R e^G_new) and U = τ (R + S), with τ = e^(−Z)."""
+    tau = np.exp(-Z)
+    return tau * (S * np.exp(G_old) + R * np.exp(G_new)), tau * (R + S)
+
+
+def one_year(
+    S: Array, U: Array, R: Array, C: Array, M: Array, rho: Array, G_new: Array
+) -> tuple[Array, Array]:
+    """Next year's S and U, after the catch C is taken."""
+    G_old = old_growth(rho, S, U)
+    G = stock_growth(R, S, G_new, G_old)
+    F = fishing_mortality(C, R + S, G, M)
+    return survivors(R, S, G_new, G_old, F + M)
+
+
+@dataclass(frozen=True)
+class Population:
+    """The stock in every year. Each field broadcasts to (batch, years)."""
+
+    R: Array
+    S: Array
+    U: Array
+    F: Array
+    M: Array
+    rho: Array
+    G_new: Array
+
+    @cached_property
+    def B(self) -> Array:
+        return self.R + self.S
+
+    @cached_property
+    def Z(self) -> Array:
+        return self.F + self.M
+
+    @cached_property
+    def G_old(self) -> Array:
+        return old_growth(self.rho, self.S, self.U)
+
+    @cached_property
+    def G(self) -> Array:
+        return stock_growth(self.R, self.S, self.G_new, self.G_old)
+
+
+def population_from_catch(
+    S_1: Array, U_1: Array, R: Array, C: Array, M: Array, rho: Array, G_new: Array
+) -> Population:
+    """Run `one_year` through all the years. S_1 and U_1 have shape (batch,)."""
+    S, U = scan(one_year, S_1, U_1, R, C, M, rho, G_new)
+    S_now, U_now, U_next = columns(S, slice(-1)), columns(U, slice(-1)), columns(U, slice(1, None))
+    # U_next = e^(−F − M) B gives F back without solving the catch equation again.
+    F = np.log((R + S_now) / U_next) * (C > 0) - M * (C > 0)
+    return Population(R, S_now, U_now, F, M, rho, G_new)

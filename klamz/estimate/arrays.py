@@ -1,0 +1,53 @@
+"""Array types, and indexing with a fast derivative."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from autograd.extend import defvjp, primitive
+from autograd.tracer import getval
+
+Array = Any
+"""A NumPy array, or autograd's traced stand-in for one. The first axis is the batch."""
+
+Data = Mapping[str, np.ndarray]
+"""Observations by name: one row for the whole batch, or one row for each of its members."""
+
+Function = Callable[[Array, Data], Array]
+"""Maps parameters (batch, P) and data to a value, or a row of values, for each member."""
+
+
+def untraced(x: Array) -> np.ndarray:
+    """The plain value, through which no derivative flows."""
+    return np.asarray(getval(x))
+
+
+def data_rows(data: Data, rows: np.ndarray | slice) -> Data:
+    """The data of some members of the batch."""
+    return {name: array if len(array) == 1 else array[rows] for name, array in data.items()}
+
+
+@primitive
+def part(x: Array, index: Any) -> Array:
+    """`x[index]`, for an index that picks no element twice.
+
+    That promise lets the derivative assign where autograd's own must accumulate, which is
+    many times slower.
+    """
+    return x[index]
+
+
+@primitive
+def _place(values: Array, index: Any, shape: tuple[int, ...]) -> Array:
+    whole = np.zeros(shape)
+    whole[index] = values
+    return whole
+
+
+defvjp(part, lambda _, x, index: lambda g: _place(g, index, x.shape))
+defvjp(_place, lambda _, values, index, shape: lambda g: part(g, index))
+
+
+def columns(x: Array, index: Any) -> Array:
+    """`x[:, index]`, for distinct columns."""
+    return part(x, (slice(None), index))

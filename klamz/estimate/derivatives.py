@@ -1,0 +1,79 @@
+"""Gradients, Hessians and Jacobians, each taken as one batch."""
+
+import numpy as np
+from autograd import make_vjp
+
+from klamz.estimate.arrays import Array, Data, Function, data_rows
+
+_BATCH_ELEMENTS = 100_000  # rows × parameters in one traced pass; bounds the tape's memory
+
+
+def batches(rows: int, width: int) -> list[slice]:
+    """Slices that cut `rows` parameter vectors into batches of a safe size."""
+    size = max(1, _BATCH_ELEMENTS // width)
+    return [slice(start, start + size) for start in range(0, rows, size)]
+
+
+def value_and_gradient(f: Function, theta: Array, data: Data) -> tuple[Array, Array]:
+    """Values (batch,) and gradients (batch, P). Members are independent, so one pass does all."""
+    with np.errstate(all="ignore"):
+        pull, value = make_vjp(f)(theta, data)
+        return value, pull(np.ones(value.shape))
+
+
+def hessian(f: Function, theta: np.ndarray, data: Data) -> np.ndarray:
+    """Exact Hessians (batch, P, P): each row is one Hessian-vector product in a larger batch."""
+
+    def gradient(x: Array, data: Data) -> Array:
+        return value_and_gradient(f, x, data)[1]
+
+    count, size = theta.shape
+    member, direction = np.divmod(np.arange(count * size), size)
+    rows = np.empty((count * size, size))
+    for batch in batches(count * size, 2 * size):
+        with np.errstate(all="ignore"):
+            pull, _ = make_vjp(gradient)(theta[member[batch]], data_rows(data, member[batch]))
+            rows[batch] = pull(np.eye(size)[direction[batch]])
+    return _symmetric(rows.reshape(count, size, size))
+
+
+def quadratic_model(
+    f: Function, theta: np.ndarray, data: Data
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Values, exact gradients, and Hessians by forward differences of the gradient.
+
+    These Hessians cost a third of exact ones, and serve only to choose an optimiser's step.
+    """
+    count, size = theta.shape
+    step = 1e-7
+    offsets = np.vstack([np.zeros(size), step * np.eye(size)])
+    member, offset = np.divmod(np.arange(count * (size + 1)), size + 1)
+    values, gradients = np.empty(len(member)), np.empty((len(member), size))
+    for batch in batches(len(member), size):
+        points = theta[member[batch]] + offsets[offset[batch]]
+        values[batch], gradients[batch] = value_and_gradient(
+            f, points, data_rows(data, member[batch])
+        )
+    around = gradients.reshape(count, size + 1, size)
+    with np.errstate(invalid="ignore"):
+        curvature = _symmetric((around[:, 1:] - around[:, :1]) / step)
+    return values[:: size + 1], around[:, 0], curvature
+
+
+def jacobian(f: Function, theta: np.ndarray, data: Data) -> np.ndarray:
+    """The Jacobian (outputs, P) at one point, at a cost that grows with P and not with outputs.
+
+    A vector-Jacobian product is linear in its vector; differentiating it gives a column.
+    """
+    size = len(theta)
+    blocks = []
+    for batch in batches(size, 2 * size):
+        directions = np.eye(size)[batch]
+        with np.errstate(all="ignore"):
+            pull, value = make_vjp(f)(np.tile(theta, (len(directions), 1)), data)
+            blocks.append(make_vjp(pull)(np.zeros(value.shape))[0](directions))
+    return np.vstack(blocks).T
+
+
+def _symmetric(matrices: np.ndarray) -> np.ndarray:
+    return (matrices + matrices.transpose(0, 2, 1)) / 2

@@ -1,0 +1,63 @@
+"""Damped Newton minimisation of a batch of problems."""
+
+import numpy as np
+
+from klamz.estimate.arrays import Data, Function, data_rows
+from klamz.estimate.derivatives import batches, quadratic_model
+
+# Far below the 1e-4 that counts as converged: a parameter on its way to infinity then travels
+# until its curvature has gone, and cannot pass for an estimate.
+_TOLERANCE = 1e-8
+_LONGEST_STEP = 3.0
+_DAMPING = np.array([0, 0, 0, 0.003, 0.03, 0.3, 3, 30, 1000])
+_STRETCH = np.array([1, 2, 0.4, 1, 1, 1, 1, 1, 1])
+
+
+def newton(
+    f: Function, starts: np.ndarray, data: Data, iterations: int = 200
+) -> tuple[np.ndarray, np.ndarray]:
+    """The minimum reached from each start, and its value."""
+    theta = np.array(starts, dtype=float)
+    values = np.full(len(theta), np.inf)
+    active = np.arange(len(theta))
+    for _ in range(iterations):
+        value, gradient, hessian = quadratic_model(f, theta[active], data_rows(data, active))
+        values[active] = np.where(np.isfinite(value), value, np.inf)
+        going = np.isfinite(hessian).all(axis=(1, 2)) & (np.abs(gradient).max(1) > _TOLERANCE)
+        active = active[going]
+        if not len(active):
+            break
+        trials = theta[active, None] + _steps(gradient[going], hessian[going])
+        tried = _values(f, trials, data_rows(data, active))
+        # Close to the minimum, rounding hides the gain, and the plain Newton step is right.
+        rounding = 1e-12 * (1 + np.abs(values[active]))
+        best = np.where(tried[:, 0] <= tried.min(1) + rounding, 0, tried.argmin(1))
+        rows = np.arange(len(active))
+        gain = values[active] - tried[rows, best]
+        moved = gain > -rounding
+        theta[active[moved]] = trials[rows, best][moved]
+        values[active[moved]] = tried[rows, best][moved]
+        active = active[gain > rounding]
+        if not len(active):
+            break
+    return theta, values
+
+
+def _steps(gradient: np.ndarray, hessian: np.ndarray) -> np.ndarray:
+    """Downhill steps (batch, trials, P), from Newton's to a short one along the gradient."""
+    curvature, axes = np.linalg.eigh(hessian)
+    slope = gradient[:, None] @ axes
+    damping = _DAMPING[:, None] * np.linalg.norm(slope, axis=2, keepdims=True)
+    steps = -(slope / (np.abs(curvature)[:, None] + damping + 1e-12)) @ axes.transpose(0, 2, 1)
+    longest = np.abs(steps).max(axis=2, keepdims=True)
+    return steps * _STRETCH[:, None] * _LONGEST_STEP / np.maximum(longest, _LONGEST_STEP)
+
+
+def _values(f: Function, trials: np.ndarray, data: Data) -> np.ndarray:
+    count, each, size = trials.shape
+    points, member = trials.reshape(-1, size), np.repeat(np.arange(count), each)
+    with np.errstate(all="ignore"):
+        values = np.concatenate(
+            [f(points[rows], data_rows(data, member[rows])) for rows in batches(len(points), size)]
+        )
+    return np.where(np.isfinite(values), values, np.inf).reshape(count, each)

@@ -1,0 +1,68 @@
+"""Named blocks of parameters, and the unbounded vector that the optimiser sees."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import autograd.numpy as np
+
+from klamz.estimate.arrays import Array, columns
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One estimated value, or a block with one value for each label (often a year)."""
+
+    name: str
+    labels: Sequence[object] | None = None
+    start: Array = 0.0
+    bounds: tuple[float, float] | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return [self.name] if self.labels is None else [f"{self.name}[{x}]" for x in self.labels]
+
+    def natural(self, free: Array) -> Array:
+        """Map the real line onto the bounds, by a logistic curve."""
+        if self.bounds is None:
+            return free
+        low, high = self.bounds
+        return low + (high - low) * (1 + np.tanh(free / 2)) / 2
+
+    def free(self, value: Array) -> Array:
+        """The inverse of `natural`. A value on a bound is placed just inside it."""
+        if self.bounds is None:
+            return value
+        low, high = self.bounds
+        share = np.clip((value - low) / (high - low), 1e-4, 1 - 1e-4)
+        return np.log(share / (1 - share))
+
+
+class Parameters:
+    """The layout of a model's parameter vector."""
+
+    def __init__(self, blocks: Iterable[Parameter]) -> None:
+        self.blocks = {block.name: block for block in blocks if block.names}
+        self.names = [name for block in self.blocks.values() for name in block.names]
+        self.slices: dict[str, slice] = {}
+        end = 0
+        for name, block in self.blocks.items():
+            start, end = end, end + len(block.names)
+            self.slices[name] = slice(start, end)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def unpack(self, theta: Array) -> dict[str, Array]:
+        """Each block on its natural scale, with shape (batch, size)."""
+        return {
+            name: block.natural(columns(theta, self.slices[name]))
+            for name, block in self.blocks.items()
+        }
+
+    def pack(self, values: Mapping[str, Array]) -> Array:
+        """Vectors (batch, P) from natural values. Blocks not given take their start values."""
+        batch = max((len(value) for value in values.values() if np.ndim(value) == 2), default=1)
+        theta = np.empty((batch, len(self)))
+        for name, block in self.blocks.items():
+            theta[:, self.slices[name]] = block.free(np.array(values.get(name, block.start)))
+        return theta

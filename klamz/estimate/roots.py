@@ -1,0 +1,58 @@
+"""Roots of equations, element by element, differentiated by the implicit function theorem."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import autograd.builtins
+import autograd.numpy as anp
+import numpy as np
+from autograd import make_vjp
+from autograd.extend import defvjp_argnums, primitive
+
+from klamz.estimate.arrays import Array, untraced
+
+Residual = Callable[..., Array]
+
+
+def convex_root(residual: Residual, above: Array, *args: Array) -> Array:
+    """The largest x with `residual(x, *args)` = 0, for a convex residual and a start above it."""
+    return _root(residual, partial(_secant, untraced(above)), *args)
+
+
+def _secant(start: np.ndarray, f: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    previous, x = start + 0.01, start
+    f_previous = f(previous)
+    for _ in range(100):
+        f_x = f(x)
+        fall = f_previous - f_x
+        moving = (fall > 0) & (f_x > 0)
+        step = moving * f_x * (previous - x) / np.where(moving, fall, 1.0)
+        previous, f_previous, x = x, f_x, x - step
+        if not (np.abs(step) > 1e-12).any():
+            break
+    return x
+
+
+@primitive
+def _root(residual: Residual, search: Callable, *args: Array) -> np.ndarray:
+    return search(lambda x: residual(x, *args))
+
+
+def _root_vjp(argnums: tuple[int, ...], root: Array, args: Any, _: Any) -> Callable:
+    residual, _, *inputs = args
+
+    def of_traced(free: Any) -> Array:
+        given = {n - 2: free[k] for k, n in enumerate(argnums)}
+        return residual(root, *(given.get(n, value) for n, value in enumerate(inputs)))
+
+    def vjp(g: Array) -> list[Array]:
+        slope = make_vjp(residual)(root, *inputs)[0](anp.ones(root.shape))
+        pull, _ = make_vjp(of_traced)(autograd.builtins.tuple([args[n] for n in argnums]))
+        gradients = pull(-g / slope)
+        return [gradients[k] for k in range(len(argnums))]
+
+    return vjp
+
+
+defvjp_argnums(_root, _root_vjp)

@@ -1,0 +1,66 @@
+"""Decide whether a point is a well-defined minimum, and if not, say which parameters are why."""
+
+import re
+
+import numpy as np
+
+from klamz.estimate.parameters import Parameters
+
+GRADIENT_TOLERANCE = 1e-4
+_FLAT = 1e-6  # curvature of a standard error of 1,000, on a log or logit scale
+_ROUNDING = 1e-13  # of the largest curvature
+_AT_BOUND = 10.0  # logit of a value within 0.005% of its range from a bound
+
+
+def faults(
+    parameters: Parameters, theta: np.ndarray, gradient: np.ndarray, hessian: np.ndarray
+) -> list[str]:
+    """Every reason why this is not a converged, identified estimate."""
+    if not (np.isfinite(gradient).all() and np.isfinite(hessian).all()):
+        return ["The objective or its derivatives are not finite. Check the data and settings."]
+    found = []
+    names = np.array(parameters.names)
+    if np.abs(gradient).max() >= GRADIENT_TOLERANCE:
+        worst = np.abs(gradient).argmax()
+        found.append(
+            f"The largest gradient is {abs(gradient[worst]):.2g}, for {names[worst]}; "
+            f"it must be under {GRADIENT_TOLERANCE:g}."
+        )
+    inside = np.ones(len(theta), dtype=bool)
+    for name, block in parameters.blocks.items():
+        where = parameters.slices[name]
+        if block.bounds is not None:
+            inside[where] = np.abs(theta[where]) < _AT_BOUND
+            found += [
+                f"{label} has run to its {'upper' if free > 0 else 'lower'} bound. "
+                "Widen the bounds, give it a prior, or fix it."
+                for label, free in zip(names[where], theta[where], strict=True)
+                if abs(free) >= _AT_BOUND
+            ]
+    if not inside.any():
+        return found
+    curvature, axes = np.linalg.eigh(hessian[np.ix_(inside, inside)])
+    flat = curvature < max(_FLAT, _ROUNDING * curvature[-1])
+    if flat.any():
+        share = (axes[:, flat] ** 2).sum(axis=1)
+        involved = names[inside][share > 0.05 * share.max()]
+        how = "is flat" if curvature[0] > -1e-3 else "curves downward"
+        what = "has run off to infinity, or has no effect" if len(involved) == 1 else (
+            "are confounded, or have run off to infinity together"
+        )  # fmt: skip
+        found.append(
+            f"Not identified: the objective {how} where {_grouped(involved)} {what}. "
+            "Add a prior or data that determine the estimate, or choose a simpler model."
+        )
+    return found
+
+
+def _grouped(names: np.ndarray) -> str:
+    """The names, with the members of a large block counted and not listed."""
+    blocks: dict[str, list[str]] = {}
+    for name in names:
+        blocks.setdefault(re.sub(r"\[[^\[]*\]$", "", name), []).append(name)
+    return ", ".join(
+        ", ".join(members) if len(members) <= 3 else f"{block} ({len(members)} values)"
+        for block, members in blocks.items()
+    )

@@ -1,0 +1,135 @@
+"""The catch table: a row for every year, with gaps filled only on request."""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from klamz.errors import InputError
+from klamz.inputs.log import InputLog
+from klamz.inputs.rows import (
+    AREA,
+    YEAR,
+    file_name,
+    one_row_a_year,
+    refuse,
+    select,
+    spans,
+    within_years,
+)
+from klamz.inputs.schema import Assessment, NotNegative, Settings, Table
+from klamz.inputs.tables import Column, read_table
+
+_OPTIONAL = [
+    AREA,
+    Column("region", "text", required=False),
+    Column("discards", required=False),
+    Column("discard_ratio", required=False),
+    Column("cv", "cv", required=False),
+    Column("weight", required=False),
+]
+
+
+class CatchTable(Settings):
+    """Removals by the fishery."""
+
+    table: Table = Field(
+        description="year, landings; optional discards or discard_ratio, cv, weight, area, region."
+    )
+    incidental: NotNegative = Field(
+        0.0, description="Animals killed and not landed, as a fraction of landings."
+    )
+    fill: Literal["interpolate"] | None = Field(
+        None, description="Interpolate landings linearly in years that have none."
+    )
+
+
+def read_catch_rows(settings: CatchTable, log: InputLog) -> pd.DataFrame:
+    """The table as it stands in the file."""
+    frame = read_table(settings.table, [YEAR, Column("landings"), *_OPTIONAL], log)
+    for name in frame.columns.intersection(["landings", "discards", "discard_ratio", "weight"]):
+        refuse(frame, frame[name] < 0, f"{name} is negative", "Give 0 or more")
+    return frame
+
+
+def yearly_catch(
+    frame: pd.DataFrame, settings: CatchTable, config: Assessment, log: InputLog
+) -> pd.DataFrame:
+    """Catch = landings × (1 + incidental) + discards, for each of the model's years."""
+    frame = one_row_a_year(select(frame, "area", config.area), "the catch")
+    years = np.arange(config.years[0], config.years[1] + 1)
+    rows = within_years(frame, config, "the catch", log)
+    given = rows.set_index("year").reindex(years)
+    filled = given["landings"].isna().to_numpy()
+    landings = _filled(frame, frame["landings"], years, filled, settings, log)
+    return pd.DataFrame(
+        {
+            "year": years,
+            "landings": landings,
+            "discards": (discards := _discards(frame, years, landings, config)),
+            "catch": landings * (1 + settings.incidental) + discards,
+            "filled": filled,
+        }
+        | {name: given[name].to_numpy() for name in ("cv", "weight") if name in given}
+    )
+
+
+def _filled(
+    frame: pd.DataFrame,
+    values: pd.Series,
+    years: np.ndarray,
+    gaps: np.ndarray,
+    settings: CatchTable,
+    log: InputLog,
+) -> np.ndarray:
+    known = frame["year"][values.notna()]
+    outside = years[~((years >= known.min()) & (years <= known.max()))]
+    if gaps.any() and settings.fill is None:
+        raise InputError(
+            frame.attrs["file"],
+            f"has no landings for {', '.join(map(str, years[gaps]))}",
+            'Give them (0 if nothing was caught), or set fill = "interpolate" under [catch]',
+        )
+    if len(outside):
+        raise InputError(
+            frame.attrs["file"],
+            f"has no landings for {spans(outside)}, and none on both sides to interpolate from",
+            "Give them, or shorten `years`",
+        )
+    if gaps.any():
+        log.note(f"{file_name(frame)}: landings for {spans(years[gaps])} were interpolated.")
+    return np.interp(years, known, values.dropna())
+
+
+def _discards(
+    frame: pd.DataFrame,
+    years: np.ndarray,
+    landings: np.ndarray,
+    config: Assessment,
+) -> np.ndarray:
+    """Discards in weight. Each year has a weight or a ratio; filled years interpolate the weight."""
+    if "discards" not in frame and "discard_ratio" not in frame:
+        return np.zeros(len(years))
+    weight, ratio = (frame.reindex(columns=[name])[name] for name in ("discards", "discard_ratio"))
+    inside = frame["year"].between(*config.years)
+    refuse(
+        frame,
+        inside & weight.notna() & ratio.notna(),
+        "has both discards and discard_ratio",
+        "Leave one blank",
+    )
+    refuse(
+        frame,
+        inside & weight.isna() & ratio.isna() & frame["landings"].notna(),
+        "has landings but no discards",
+        "Give discards or discard_ratio (0 if there were none)",
+    )
+    landed = frame["landings"].fillna(frame["year"].map(dict(zip(years, landings, strict=True))))
+    weight = weight.fillna(ratio * landed).dropna()
+    known = frame["year"][weight.index]
+    if not (known.min() <= years[0] and known.max() >= years[-1]):
+        raise InputError(
+            frame.attrs["file"], "has no discards on both sides of a filled year", "Give them"
+        )
+    return np.interp(years, known, weight)

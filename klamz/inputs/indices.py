@@ -1,0 +1,94 @@
+"""Index tables: a row for each observation, aligned by year."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from klamz.inputs.log import InputLog
+from klamz.inputs.rows import (
+    AREA,
+    YEAR,
+    file_name,
+    one_row_a_year,
+    refuse,
+    select,
+    spans,
+    within_years,
+)
+from klamz.inputs.schema import Assessment, Fraction, NotNegative, Settings, Table
+from klamz.inputs.tables import Column, read_table
+
+INDEX_COLUMNS = [
+    YEAR,
+    AREA,
+    Column("index", "text", required=False),
+    Column("value"),
+    Column("cv", "cv", required=False),
+    Column("timing", "timing", required=False),
+    Column("weight", required=False),
+]
+
+
+class IndexTable(Settings):
+    """The settings that an index has in every model."""
+
+    table: Table = Field(
+        description="year, value, cv; optional timing, weight, area. "
+        "An `index` column selects rows by the index's name."
+    )
+    timing: Fraction = Field(
+        0.5, description="Fraction of the year gone at the time of the survey."
+    )
+    emphasis: NotNegative = Field(1.0, description="Multiplies the component in the objective.")
+    exclude: list[int] = Field([], description="Years to leave out.")
+
+
+def read_index_rows(
+    settings: IndexTable, log: InputLog, extra: Sequence[Column] = ()
+) -> pd.DataFrame:
+    """The table as it stands in the file."""
+    return read_table(settings.table, [*INDEX_COLUMNS, *extra], log)
+
+
+def index_observations(
+    frame: pd.DataFrame,
+    name: str,
+    settings: IndexTable,
+    config: Assessment,
+    log: InputLog,
+    needs_cv: bool = True,
+) -> pd.DataFrame:
+    """The checked observations of one index, with the excluded ones kept and marked."""
+    subject = f"the index {name}"
+    frame = one_row_a_year(select(select(frame, "area", config.area), "index", name), subject)
+    if absent := set(settings.exclude) - set(frame["year"]):
+        log.note(f"{file_name(frame)}: {subject} has no row to exclude for {spans(absent)}.")
+    frame = within_years(frame, config, subject, log)
+    if (gaps := frame["value"].isna()).any():
+        log.note(f"{file_name(frame)}: {subject} has no value for {spans(frame['year'][gaps])}.")
+    frame = frame[~gaps].assign(index=name, excluded=lambda f: f["year"].isin(settings.exclude))
+    for column, default in (("timing", settings.timing), ("weight", 1.0), ("cv", np.nan)):
+        if column not in frame:
+            frame[column] = default
+        elif column != "cv" and (blank := frame[column].isna()).any():
+            log.note(
+                f"{file_name(frame)}: the {column} of {subject} is missing for "
+                f"{spans(frame['year'][blank])}, and was taken as {default:g}."
+            )
+            frame[column] = frame[column].fillna(default)
+
+    used = frame[~frame["excluded"]]
+    remedy = f"Correct it, or list the year in `exclude` under [index.{name}]"
+    checks = {
+        f"the value of {subject} is not above 0": used["value"] <= 0,
+        f"the cv of {subject} is not above 0": (used["cv"] <= 0) & needs_cv,
+        f"the cv of {subject} is missing": used["cv"].isna() & needs_cv,
+        f"the timing of {subject} is not from 0 to 1": ~used["timing"].between(0, 1),
+        f"the weight of {subject} is negative": used["weight"] < 0,
+    }
+    for cause, bad in checks.items():
+        refuse(used, bad, cause, remedy)
+    first = ["index", "year", "value", "cv", "timing", "weight", "excluded"]
+    return frame[first + [column for column in frame if column not in (*first, "area")]]

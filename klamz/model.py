@@ -1,0 +1,112 @@
+"""The interface through which every analysis and report sees a population model."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from klamz.estimate.arrays import Array, Data
+from klamz.estimate.parameters import Parameters
+from klamz.inputs.config import ConfigFile
+from klamz.inputs.log import InputLog
+from klamz.inputs.schema import Assessment, Change
+from klamz.likelihood import Term
+from klamz.status import Estimates, Recipes, add_status, year_span
+
+
+class Model(ABC):
+    """Pure functions from parameters (batch, P) and data to an objective and to estimates."""
+
+    stock_series: ClassVar[str] = "biomass"
+    """The series that biomass reference points apply to."""
+    key_series: ClassVar[tuple[str, ...]] = ("biomass", "recruitment", "F")
+    """The series that bootstraps, peels and comparisons report."""
+    signed: ClassVar[frozenset[str]] = frozenset()
+    """Estimates that can be negative, and so have normal and not lognormal intervals."""
+
+    parameters: Parameters
+    data: Data
+    catch: pd.DataFrame
+    """A row a year: year, landings, discards, catch (all removals), filled."""
+    indices: pd.DataFrame
+    """A row an observation: index, year, value, cv, timing, weight, excluded."""
+    history: pd.DataFrame | None = None
+    """Earlier assessments: assessment, year, biomass, and F if given."""
+
+    def __init__(self, file: ConfigFile, config: Assessment, log: InputLog) -> None:
+        self.file, self.config, self.log = file, config, log
+        self.name, self.units = config.name, config.units
+        self.years = np.arange(config.years[0], config.years[1] + 1)
+
+    def __repr__(self) -> str:
+        return f"<{self.config.model} model of {self.name}, {self.years[0]}–{self.years[-1]}>"
+
+    @abstractmethod
+    def prepare(self) -> None:
+        """Set `parameters` and `data` from the configuration and tables."""
+
+    @abstractmethod
+    def likelihood(self, theta: Array, data: Data) -> dict[str, Term]:
+        """The objective's components. That of the index NAME is `index.NAME`, on the log scale."""
+
+    @abstractmethod
+    def recipes(self, theta: Array, data: Data) -> Recipes:
+        """How to compute each estimate. The catchability of the index NAME is `q.NAME`."""
+
+    @abstractmethod
+    def starts(self) -> np.ndarray:
+        """A few start vectors (n, P), derived from the data."""
+
+    def problems(self, theta: np.ndarray, data: Data) -> dict[str, np.ndarray]:
+        """Messages that invalidate a fit, each with the members of the batch that it concerns."""
+        return {}
+
+    def sensitivities(self) -> list[Change]:
+        """The changes that a reviewer would ask of this kind of model."""
+        return []
+
+    @property
+    def in_numbers(self) -> bool:
+        """Whether `biomass` is a count of animals."""
+        return False
+
+    def objective(self, theta: Array, data: Data) -> Array:
+        """The negative log posterior, up to a constant, with shape (batch,)."""
+        return sum(term.value for term in self.likelihood(theta, data).values())
+
+    def estimates(self, theta: Array, data: Data) -> Estimates:
+        """The model's own estimates, with the configuration's reference points and status."""
+        estimates = Estimates(self.recipes(theta, data))
+        add_status(estimates, self.config, self.stock_series)
+        return estimates
+
+    def observations(self, index: str) -> pd.DataFrame:
+        """The rows of one index that the model predicts, in the order of its data."""
+        return self.indices[(self.indices["index"] == index) & ~self.indices["excluded"]]
+
+    def changed(self, settings: Mapping[str, Any], unset: Iterable[str] = ()) -> "Model":
+        """A fresh model, with the dotted keys `unset` removed and `settings` merged in."""
+        from klamz.loading import build
+
+        return build(self.file.changed(settings, unset))
+
+    def peeled(self, years: int) -> "Model":
+        """A fresh model without the last years, or the reference points that need them."""
+        first, last = self.config.years[0], self.config.years[1] - years
+        shorter = self.config.model_copy(update={"years": [first, last]})
+        lost = [
+            f"reference_points.{name}"
+            for name, point in shorter.reference_points.defined().items()
+            if not all(first <= year <= last for year in year_span(point.years, shorter))
+        ]
+        return self.changed({"years": [first, last]}, lost)
+
+    def with_indices(self, indices: pd.DataFrame) -> Self:
+        """A copy that fits these index observations in place of its own."""
+        model = copy.copy(self)
+        model.indices, model.log = indices, copy.deepcopy(self.log)
+        model.prepare()
+        return model
