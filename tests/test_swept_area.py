@@ -158,7 +158,7 @@ def test_the_section_is_the_same_for_every_area():
 def test_the_data_section_marks_what_was_filled_and_excluded():
     section = data_section(klamz.load(SURFCLAM / "north.toml"))
     captions = " ".join(block.caption for block in section.walk() if isinstance(block, Figure))
-    assert "(1998, 2000–2001, 2003–2004, 2006–2007, 2009–2010) are interpolated" in captions
+    assert "1998, 2000–2001, 2003–2004, 2006–2007, 2009–2010 are interpolated" in captions
     assert "Crosses are left out" in captions
     assert "It is zero in 1997–2008" in prose(section)
 

@@ -7,8 +7,8 @@
 
 # %% tags=["parameters"]
 config = "../../data/surfclam/whole.toml"
-out = "../../reports/lab/bridge"
-stages = "../../reports/lab"
+out = "../../reports/surfclam/stages/whole/bridge"
+stages = "../../reports/surfclam/stages/whole"
 
 # %%
 import sys

@@ -6,8 +6,8 @@
 
 # %% tags=["parameters"]
 config = "../../data/surfclam/whole.toml"
-out = "../../reports/lab/data"
-stages = "../../reports/lab"
+out = "../../reports/surfclam/stages/whole/data"
+stages = "../../reports/surfclam/stages/whole"
 
 # %%
 from pathlib import Path

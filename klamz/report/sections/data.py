@@ -6,7 +6,8 @@ import pandas as pd
 from klamz.model import Model
 from klamz.report.document import Section
 from klamz.report.style import COLOURS, legend, new_figure, year_axis
-from klamz.report.text import MISSING, count, listing, number, percent, ref, year_list
+from klamz.report.text import MISSING, count, italic, listing, number, percent, ref, year_list
+from klamz.report.year_panels import year_panels
 from klamz.survey.swept_area import LEVEL, lognormal_interval
 
 
@@ -74,7 +75,11 @@ def _catch(section: Section, catch: pd.DataFrame, units: str) -> None:
         "catch",
         fig,
         "Catch by year."
-        + (f" Hatched bars ({year_list(filled.year)}) are interpolated." if len(filled) else ""),
+        + (
+            f" Landings in {year_list(filled.year)} are interpolated (hatched)."
+            if len(filled)
+            else ""
+        ),
         f"Bar chart of catch in {units} against year, {catch.year.iloc[0]} to {last.year}, "
         f"ranging from {number(catch.catch.min())} to {number(peak.catch)}. {course}",
     )
@@ -85,17 +90,17 @@ def _indices(section: Section, model: Model) -> None:
     if not series:
         return
     summary = pd.DataFrame(_summary(name, rows) for name, rows in series.items())
+    panels = _distinct(series)
+    observations = sum(int((~series[names[0]].excluded).sum()) for names in panels)
     text = (
         f"The model has {count(len(series), 'index', 'indices')} with "
-        f"{count(int(summary.observations.sum()), 'observation')} "
-        f"({ref('index-summary')}, {ref('indices')})."
+        f"{count(observations, 'observation')} ({ref('index-summary')}, {ref('indices')})."
     )
-    panels = _distinct(series)
     for names in (names for names in panels if len(names) > 1):
-        text += f" The indices {listing(names)} hold the same observations."
+        text += f" The indices {listing(map(italic, names))} share the same observations."
     latest = summary.last_year.max()
     if latest < model.years[-1]:
-        text += f" None is later than {latest:.0f}, so estimates after that rest on the catch."
+        text += f" None is later than {latest:.0f}, so no index checks the estimates after that."
     section.paragraph(text)
     shown = pd.DataFrame(
         {
@@ -113,11 +118,9 @@ def _indices(section: Section, model: Model) -> None:
     caption = "The indices. Excluded years are not counted in the other columns."
     section.table("index-summary", shown, caption, summary)
 
-    columns = 1 if len(panels) < 4 else 2
-    rows = -(-len(panels) // columns)
-    fig, axes = new_figure(rows, columns, min(1.2 + 1.5 * rows, 8), sharex=True)
+    fig, axes = year_panels(len(panels), columns=1 if len(panels) < 4 else 2)
     described = []
-    for ax, names in zip(axes, panels, strict=False):
+    for ax, names in zip(axes, panels, strict=True):
         points = series[names[0]]
         used, excluded = points[~points.excluded], points[points.excluded]
         bounds = lognormal_interval(used.value, used.cv)
@@ -127,18 +130,12 @@ def _indices(section: Section, model: Model) -> None:
             ax.plot(excluded.year, excluded.value, "x", color=COLOURS[1], label="Excluded")
         ax.set(title=listing(names), ylabel=_axis_label(model, names[0]))
         ax.set(xlim=(model.years[0] - 1, model.years[-1] + 1), ylim=(0, None))
-        year_axis(ax)
         if len(used):
             low, high = used.loc[used.value.idxmin()], used.loc[used.value.idxmax()]
             described.append(
                 f"{listing(names)}: highest in {high.year} ({number(high.value)}) and lowest in "
                 f"{low.year} ({number(low.value)})"
             )
-    for ax in axes[len(panels) :]:
-        ax.set_visible(False)
-    for ax in axes[len(panels) - columns : len(panels)]:
-        ax.tick_params(labelbottom=True)
-        ax.set_xlabel("Year")
     legend(fig)
     section.figure(
         "indices",

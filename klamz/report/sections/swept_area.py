@@ -8,8 +8,9 @@ import pandas as pd
 from klamz.inputs.log import InputLog
 from klamz.model import Model
 from klamz.report.document import Section
-from klamz.report.style import COLOURS, legend, new_figure, year_axis
+from klamz.report.style import COLOURS, legend
 from klamz.report.text import MISSING, count, listing, number, percent, ref
+from klamz.report.year_panels import year_panels
 from klamz.survey.derive import regions_and_areas, swept_area_estimates
 from klamz.survey.settings import SweptArea
 from klamz.survey.swept_area import LEVEL, expansion_cv, lognormal_interval
@@ -21,7 +22,7 @@ def swept_area_section(model: Model) -> Section | None:
     settings = getattr(config, "swept_area", None)
     if settings is None:
         return None
-    table = swept_area_estimates(config, InputLog())
+    table = swept_area_estimates(config, InputLog()).assign(mass_units=model.units)
     regions, _ = regions_and_areas(config, InputLog(), "[swept_area]")
     section = Section("Swept-area biomass", "swept-area")
     _method(section, regions, settings, table.year.nunique())
@@ -68,31 +69,25 @@ def _uncorrected(section: Section, table: pd.DataFrame, units: str) -> None:
             f"other region: {percent(largest.swept / last.swept.sum())}."
         )
     section.paragraph(text)
+    divisor, shown_in = _display_unit(table, units)
     _by_year(
         section,
         "swept-biomass",
         table,
         ["swept", "swept_cv"],
-        lambda row: _with_cv(row.swept, row.swept_cv),
-        f"Swept-area biomass ({units}) before correction for efficiency, with its CV.",
+        lambda row: _with_cv(row.swept / divisor, row.swept_cv),
+        f"Swept-area biomass ({shown_in}) before correction for efficiency, with its CV.",
     )
 
     regions = table[table.kind == "region"]
     names = list(regions.name.unique())
-    columns = min(len(names), 3)
-    rows = -(-len(names) // columns)
-    fig, axes = new_figure(rows, columns, min(1.0 + 1.5 * rows, 8), sharex=True, sharey=True)
-    for ax, name in zip(axes, names, strict=False):
+    fig, axes = year_panels(len(names), columns=3, sharey=True)
+    for ax, name in zip(axes, names, strict=True):
         part = regions[regions.name == name]
         bounds = lognormal_interval(part.swept, part.swept_cv)
         ax.vlines(part.year, *bounds, color=COLOURS[0], label=f"{percent(LEVEL)} interval")
         ax.plot(part.year, part.swept, "o", color=COLOURS[0], ms=4, label="Estimate", clip_on=False)
         ax.set_title(name)
-        year_axis(ax)
-    for ax in axes[len(names) :]:
-        ax.set_visible(False)
-    for ax in axes[len(names) - columns : len(names)]:
-        ax.tick_params(labelbottom=True)
     axes[0].set_ylim(bottom=0)
     fig.supylabel(f"Swept-area biomass ({units})")
     legend(fig)
@@ -121,13 +116,14 @@ def _corrected(section: Section, table: pd.DataFrame, s: SweptArea, units: str) 
     if len(areas) and (areas.swept_cv < s.efficiency_cv).all():
         text += " It exceeds all other uncertainty together, in every area and survey."
     section.paragraph(text)
+    divisor, shown_in = _display_unit(table, units)
     _by_year(
         section,
         "swept-corrected",
         table,
         ["corrected", "corrected_cv", "corrected_lower", "corrected_upper"],
-        lambda row: _with_cv(row.corrected, row.corrected_cv),
-        f"Efficiency-corrected swept-area biomass ({units}), with its CV.",
+        lambda row: _with_cv(row.corrected / divisor, row.corrected_cv),
+        f"Efficiency-corrected swept-area biomass ({shown_in}), with its CV.",
     )
 
 
@@ -166,6 +162,11 @@ def _intervals(section: Section, table: pd.DataFrame, units: str) -> None:
     section.table("swept-intervals", shown, caption, areas.drop(columns="kind"))
 
 
+def _display_unit(table: pd.DataFrame, units: str) -> tuple[int, str]:
+    """Large figures are shown in thousands, so that a table of many surveys fits the page."""
+    return (1000, f"thousand {units}") if table.corrected.max() >= 1e5 else (1, units)
+
+
 def _with_cv(value: float, cv: float, digits: int = 3) -> str:
     return f"{number(value, digits)} ({percent(cv)})" if value > 0 else number(value)
 
@@ -186,4 +187,4 @@ def _by_year(
         shown = wide.T.rename_axis("Year").reset_index()
     else:
         shown = wide.rename(columns=str).rename_axis("Region").reset_index()
-    section.table(label, shown, caption, table[["kind", "name", "year", *columns]])
+    section.table(label, shown, caption, table[["kind", "name", "year", *columns, "mass_units"]])
