@@ -70,6 +70,8 @@ def _environment(private: str) -> dict[str, str]:
     """One BLAS thread, and none of the user's IPython start-up files."""
     environment = {**os.environ, **dict.fromkeys(_THREADS, "1"), "IPYTHONDIR": private}
     environment.pop("MPLBACKEND", None)
+    # A kernel always claims a terminal. Progress bars should animate only on a real one.
+    environment.setdefault("TTY_COMPATIBLE", "1" if sys.stderr.isatty() else "0")
     if paths := environment.get("PYTHONPATH"):
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
     return environment
