@@ -1,7 +1,6 @@
 """The opening, the order and the end of the appendix, from real fits of the surfclam data."""
 
 import hashlib
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -64,12 +63,14 @@ def test_a_stock_in_numbers_without_reference_points(area):
     assert labels == ["summary", "limits", "method", "configuration", "provenance"]
 
 
-def test_an_unconverged_area_gets_no_verdict(area):
-    south = area()
-    failed = replace(south, summary=south.summary | {"converged": False, "warnings": ["Flat."]})
+def test_an_unconverged_area_gets_no_verdict(area, tmp_path):
+    flat = tmp_path / "flat.csv"
+    flat.write_text("year,value,cv\n2000,1,0.2\n")
+    index = {"index": {"only": {"table": str(flat)}}}
+    failed = area(changes=index, unset=["index"])
     summary = assemble([failed]).sections[0]
     assert "did not converge" in prose(summary)
-    assert "Flat." in prose(summary)
+    assert failed.summary["warnings"][0] in prose(summary)
     assert "overfish" not in prose(summary)
     assert rows(assemble([failed, area("north")]).sections[0])["Overfished"] == ["–", "No"]
 

@@ -39,7 +39,7 @@ def lay_out(cells: list[list[str]]) -> Layout:
     numeric, least, unwrapped, full = [], [], [], []
     for header, *body in columns:
         filled = [cell for cell in body if cell not in _BLANK]
-        numeric.append(2 * sum(map(is_numeric, filled)) > len(filled))
+        numeric.append(sum(map(is_numeric, filled)) > 0.6 * len(filled))
         words = [word for cell in body for word in ([cell] if is_numeric(cell) else cell.split())]
         # A header's bold type is wider, and a long text needs room for a few words on a line.
         header_word = 1.06 * max(map(_ems, header.split() or [""]))

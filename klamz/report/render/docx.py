@@ -41,11 +41,11 @@ class _Word(Tree):
 
 
 def _restyled(styles: str) -> str:
-    """Replace Pandoc's styles with ours of the same name, and its fonts with Calibri."""
+    """Replace Pandoc's styles with ours of the same name, and its fonts with a common one."""
     ours = {found[1]: found[0] for found in _STYLE.finditer(_STYLES.read_text(encoding="utf-8"))}
     styles = _STYLE.sub(lambda found: "" if found[1] in ours else found[0], styles)
-    calibri = '<w:rFonts w:ascii="Calibri" w:hAnsi="Calibri" w:cs="Calibri"/>'
-    styles = re.sub(r"<w:rFonts [^>]*Theme=[^>]*/>", calibri, styles)
+    times = '<w:rFonts w:ascii="Times New Roman" w:hAnsi="Times New Roman"/>'
+    styles = re.sub(r"<w:rFonts [^>]*Theme=[^>]*/>", times, styles)
     return styles.replace("</w:styles>", "".join(ours.values()) + "</w:styles>")
 
 

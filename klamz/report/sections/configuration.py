@@ -144,8 +144,9 @@ def _reference_point(model: Model, point: ReferencePoint) -> str:
         basis = _value(model, point.value)
     else:
         basis = "abundance" if point.of == "biomass" and model.in_numbers else point.of
-        recipe = model.recipes(model.parameters.pack({}), model.data)[point.of]
-        if recipe().ndim > 1:
+        values = model.recipes(model.parameters.pack({}), model.data)[point.of]()
+        constant_M = point.of == "M" and values.min() == values.max()
+        if values.ndim > 1 and not constant_M:
             first, last = year_span(point.years, model.config)
             basis = f"{basis} in {first}" if first == last else f"mean {basis} in {first}–{last}"
     return basis if point.times == 1 else f"{_value(model, point.times)} × {basis}"

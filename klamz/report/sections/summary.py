@@ -1,6 +1,7 @@
 """The opening of the appendix: stock status, a table over the areas, and the limits."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import Any
 
 import pandas as pd
@@ -89,7 +90,7 @@ def _range(estimate: dict[str, Any]) -> str:
     """An estimate's interval, or nothing if it is fixed or has none."""
     if not estimate.get("se"):
         return ""
-    return f"{number(estimate['lower'])}–{number(estimate['upper'])}"
+    return f"{number(estimate['lower'])}–{number(estimate['upper'] or inf)}"
 
 
 def _estimates(area: Area) -> list[str]:
@@ -152,7 +153,7 @@ def _status(area: Area) -> list[str]:
     unsure = [
         f"the {_POINTS[name][0]}"
         for name, ratio in ratios.items()
-        if ratio["se"] and ratio["lower"] < 1 < ratio["upper"]
+        if ratio["se"] and ratio["lower"] < 1 < (ratio["upper"] or inf)
     ]
     if unsure:
         sentences.append(
