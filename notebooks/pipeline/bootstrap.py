@@ -13,8 +13,21 @@ stages = "../../reports/surfclam/stages/whole"
 # %%
 import klamz
 from klamz.report.document import save_sections
+from klamz.report.sections.bootstrap import bootstrap_section
 
 fit = klamz.fit(config)
 refits = klamz.bootstrap(fit, progress=True)
+
+# %% [markdown]
+# Replicates that fail are counted, and left out of the statistics.
+
+# %%
+section = bootstrap_section(refits)
+section
+
+# %% [markdown]
+# ## Save
+
+# %%
 refits.save(out)
-save_sections([], out)
+save_sections([section], out)

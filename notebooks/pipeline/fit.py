@@ -9,10 +9,93 @@ out = "../../reports/surfclam/stages/whole/fit"
 stages = "../../reports/surfclam/stages/whole"
 
 # %%
-import klamz
-from klamz.report.document import save_sections
-from klamz.report.sections.history import history_section
+from pathlib import Path
 
+import klamz
+from klamz.analysis.sensitivity import sensitivity
+from klamz.outputs import write_csv
+from klamz.report.document import Section, save_sections
+from klamz.report.sections.dynamics import production_section, rates_section
+from klamz.report.sections.estimates import by_year_section, estimates_section
+from klamz.report.sections.fit import fit_section
+from klamz.report.sections.history import history_section
+from klamz.report.sections.profile import profile_section, q_profile
+from klamz.report.sections.retrospective import retrospective_section
+from klamz.report.sections.sensitivity import sensitivity_section, sensitivity_table
+from klamz.report.sections.status import status_section
+
+sections = []
+
+
+def keep(section: Section | None) -> Section | None:
+    """Keep a section for the appendix, and show it here."""
+    sections.append(section)
+    return section
+
+
+# %% [markdown]
+# ## The fit
+#
+# Nothing below can be used unless the fit has converged and follows the indices.
+
+# %%
 fit = klamz.fit(config)
+keep(fit_section(fit))
+
+# %% [markdown]
+# ## What it says of the stock
+#
+# Its size and the fishing on it, what has made it rise or fall, and where it stands.
+
+# %%
+keep(estimates_section(fit))
+
+# %%
+keep(rates_section(fit))
+
+# %%
+keep(production_section(fit))
+
+# %%
+keep(status_section(fit))
+
+# %%
+keep(by_year_section(fit))
+
+# %% [markdown]
+# ## Does it hold as years are added?
+#
+# Peels refit this model to fewer years. Earlier assessments, if there are any, show what was
+# believed at the time.
+
+# %%
+retro = klamz.retro(fit)
+keep(retrospective_section(retro))
+
+# %%
+keep(history_section(fit))
+
+# %% [markdown]
+# ## What does it depend on?
+#
+# Sensitivity runs change one assumption each; add your own under `[[sensitivity]]`. The profile
+# shows which data or priors set the scale of the stock.
+
+# %%
+runs = sensitivity(fit)
+keep(sensitivity_section(fit, runs))
+
+# %%
+profile = q_profile(fit)
+keep(profile_section(fit, profile))
+
+# %% [markdown]
+# ## Save
+
+# %%
 fit.save(out)
-save_sections([history_section(fit)], out)
+retro.save(Path(out, "retrospective"))
+write_csv(sensitivity_table(fit, runs), Path(out, "sensitivity.csv"))
+if profile is not None:
+    write_csv(profile, Path(out, "profile.csv"))
+save_sections(sections, out)

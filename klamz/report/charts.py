@@ -1,0 +1,128 @@
+"""What the sections on a fit share: names and units of series, common charts, and alt text."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from klamz.analysis.result import Fit
+from klamz.model import Model
+from klamz.report.document import Section
+from klamz.report.style import COLOURS, legend
+from klamz.report.text import MISSING, number, percent
+from klamz.report.year_panels import year_panels
+from klamz.survey.swept_area import LEVEL
+
+INTERVAL = f"{percent(LEVEL)} interval"
+GREY = "#555555"
+
+Run = tuple[pd.DataFrame, dict[str, Any]]
+"""A table with a year column and a column for each series, and the style of its line."""
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def noun(model: Model, series: str) -> str:
+    """What a series is called within a sentence."""
+    stock = "abundance" if model.in_numbers else "biomass"
+    names = {"biomass": stock, "ssb": "spawning biomass", "production": "surplus production"}
+    return names.get(series, series.replace("_", " "))
+
+
+def unit(model: Model, series: str) -> str:
+    return "per year" if series in ("F", "M") or series.endswith("_rate") else model.units
+
+
+def axis_label(model: Model, series: str) -> str:
+    return f"{capital(noun(model, series))} ({unit(model, series)})"
+
+
+def component_name(key: str) -> str:
+    """A component of the objective, in words."""
+    kind, _, index = key.partition(".")
+    if kind == "q_prior":
+        return f"Prior on Q, {index}"
+    return f"Index {index}" if kind == "index" else capital(key.replace("_", " "))
+
+
+def decimals(value: float, places: int = 2) -> str:
+    """A number to fixed decimal places, for objectives, residuals and other things near zero."""
+    if not abs(value) < 1e9:
+        return number(value)
+    return f"{value:z,.{places}f}".replace("-", "−")
+
+
+def interval(lower: float, upper: float) -> str:
+    if np.isnan([lower, upper]).any() or lower == upper:
+        return MISSING
+    return f"{number(lower)}{' to ' if lower < 0 else '–'}{number(upper)}"
+
+
+def span(values: Any) -> str:
+    """The range of some values, to follow "ranges" or "runs"."""
+    known = pd.Series(np.ravel(values), dtype=float)
+    return f"from {number(known.min())} to {number(known.max())}"
+
+
+def extremes(model: Model, series: str, rows: pd.DataFrame) -> str:
+    """A sentence on where the `value` of a table by year is lowest and highest."""
+    known = rows[np.isfinite(rows["value"])].set_index("year")["value"]
+    subject, units = capital(noun(model, series)), unit(model, series)
+    if known.empty:
+        return f"{subject} could not be computed."
+    if number(known.min()) == number(known.max()):
+        return f"{subject} is {number(known.max())} {units} throughout."
+    return (
+        f"{subject} ranges from {number(known.min())} {units} in {known.idxmin()} to "
+        f"{number(known.max())} in {known.idxmax()}."
+    )
+
+
+def against_year(model: Model) -> str:
+    return f"against year, {model.years[0]} to {model.years[-1]}"
+
+
+def flagged(fit: Fit, title: str, label: str) -> Section:
+    """A new section, which opens with a warning if the fit has not converged."""
+    section = Section(title, label)
+    if not fit.converged:
+        section.note("The fit did not converge. These values are for diagnosis, not for advice.")
+    return section
+
+
+def draw_estimate(ax: Axes, rows: pd.DataFrame, label: str = "Estimate") -> None:
+    """Draw a table from `Fit.series`: its values, and its interval if it has one."""
+    ax.plot(rows["year"], rows["value"], color=COLOURS[0], lw=1.6, label=label)
+    if rows["se"].notna().any():
+        band = rows["year"], rows["lower"], rows["upper"]
+        ax.fill_between(*band, color=COLOURS[0], alpha=0.2, lw=0, label=INTERVAL)
+
+
+def from_zero(ax: Axes) -> None:
+    """Start the vertical axis at zero, with room above the data."""
+    top = ax.dataLim.y1
+    ax.set_ylim(0, 1.08 * top if 0 < top < np.inf else 1)
+
+
+def runs_figure(model: Model, runs: Sequence[Run], series: Sequence[str]) -> Figure:
+    """A panel for each series, with a line for each run."""
+    fig, axes = year_panels(len(series), 1)
+    for ax, name in zip(axes, series, strict=True):
+        for rows, style in runs:
+            ax.plot(rows["year"], rows[name], **({"lw": 1.2} | style))
+        ax.set_ylabel(axis_label(model, name))
+        from_zero(ax)
+    fig.align_ylabels()
+    legend(fig)
+    return fig
+
+
+def stock_axis(ax: Axes, intervals: int) -> None:
+    """Mark a horizontal axis of stock size sparsely enough for long numbers to fit."""
+    ax.locator_params(axis="x", nbins=intervals + 1)
+    ax.xaxis.set_major_formatter("{x:,.10g}")

@@ -1,0 +1,113 @@
+"""Each index's catchability Q, and where it lies in its prior."""
+
+from collections.abc import Sequence
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from klamz.analysis.result import Fit
+from klamz.report.charts import GREY, INTERVAL, LEVEL, decimals, interval
+from klamz.report.document import Section
+from klamz.report.style import COLOURS, legend, log_axis, new_figure
+from klamz.report.text import italic, listing, number, percent, ref
+
+_Z = NormalDist().inv_cdf((1 + LEVEL) / 2)
+
+
+def catchabilities(fit: Fit) -> pd.DataFrame:
+    """By index: Q with its interval, and its prior's median, log SD and interval if it has one."""
+    table = fit.quantities(LEVEL).loc[[f"q.{name}" for name in fit.q]]
+    table = table.set_axis(pd.Index(list(fit.q), name="index"))
+    table = table.assign(prior_median=np.nan, prior_sd=np.nan)
+    for name in fit.q:
+        if (key := f"q_prior.{name}") in fit.terms:
+            table.loc[name, "prior_median"] = np.exp(fit.model.data[key].item())
+            table.loc[name, "prior_sd"] = float(fit.terms[key].sd)
+    median, sd = table["prior_median"], table["prior_sd"]
+    return table.assign(
+        prior_lower=median * np.exp(-_Z * sd),
+        prior_upper=median * np.exp(_Z * sd),
+        prior_distance=np.log(table["value"] / median) / sd,
+    )
+
+
+def add_catchability(section: Section, fit: Fit) -> None:
+    table = catchabilities(fit)
+    priors = table.dropna(subset="prior_sd")
+    section.heading("Catchability")
+    text = f"{ref('catchability')} gives the catchability Q that scales the stock to each index."
+    shown = {"Index": table.index, "Q": table["value"].map(number)}
+    if fit.converged:
+        shown[INTERVAL] = list(map(interval, table["lower"], table["upper"]))
+    if priors.empty:
+        text += " No Q has a prior, so the stock's scale rests on how the indices respond to catch."
+    else:
+        text += f" {ref('q-prior')} sets Q against its prior. "
+        text += _findings(priors) if fit.converged else ""
+        shown |= {
+            "Prior median": table["prior_median"].map(number),
+            f"Prior {INTERVAL}": list(map(interval, table["prior_lower"], table["prior_upper"])),
+            "Distance (prior SDs)": table["prior_distance"].map(decimals),
+        }
+    section.paragraph(text.strip())
+    caption = f"Catchability, in units of the index per unit of stock ({fit.model.units})."
+    section.table("catchability", pd.DataFrame(shown), caption, table.reset_index())
+    if len(priors):
+        described = "; ".join(
+            f"for {name}, Q is {number(row['value'])} and the prior's {INTERVAL} is "
+            f"{interval(row['prior_lower'], row['prior_upper'])}"
+            for name, row in priors.iterrows()
+        )
+        section.figure(
+            "q-prior",
+            prior_figure(priors),
+            "Estimated Q against its prior, on a log scale."
+            + (f" Points are medians, and bars are {INTERVAL}s." if fit.converged else ""),
+            f"Point and interval chart, with Q on a horizontal log axis and a row for each index "
+            f"with a prior: {described}.",
+        )
+
+
+def _findings(priors: pd.DataFrame) -> str:
+    def named(names: Sequence[str] | pd.Index) -> str:
+        return listing(map(italic, names))
+
+    outside = priors["prior_distance"].abs() > _Z
+    sentences = []
+    if not outside.all():
+        sentences.append(
+            f"Q lies within the prior's {INTERVAL} for {named(priors.index[~outside])}."
+        )
+    if outside.any():
+        sentences.append(
+            f"Q lies outside the prior's {INTERVAL} for {named(priors.index[outside])}, so the "
+            "prior and the rest of the model disagree about the stock's scale."
+        )
+    kept = priors["cv"] / priors["prior_sd"]
+    if len(weak := kept[kept > 0.8]):
+        sentences.append(
+            f"For {named(weak.index)}, the standard error of ln Q is {'at least ' * (len(weak) > 1)}"
+            f"{percent(weak.min())} of the prior's: the data add little to what the prior says."
+        )
+    return " ".join(sentences)
+
+
+def prior_figure(priors: pd.DataFrame) -> Figure:
+    """A row for each index of `priors`, a part of `catchabilities`: the prior above the estimate."""
+    fig, (ax,) = new_figure(height=min(1.3 + 0.45 * len(priors), 8))
+    place = np.arange(len(priors))
+    for shift, columns, marker, colour, label in (
+        (-0.15, ["prior_median", "prior_lower", "prior_upper"], "s", GREY, "Prior"),
+        (0.15, ["value", "lower", "upper"], "o", COLOURS[0], "Estimate"),
+    ):
+        centre, lower, upper = (priors[column] for column in columns)
+        ax.hlines(place + shift, lower, upper, color=colour, lw=2)
+        ax.plot(centre, place + shift, marker, color=colour, label=label)
+    log_axis(ax, "x")
+    ax.set_yticks(place, list(priors.index))
+    ax.set(xlabel="Catchability Q (index per unit of stock)", ylim=(len(priors) - 0.5, -0.5))
+    ax.grid(False)
+    legend(fig)
+    return fig

@@ -1,0 +1,50 @@
+"""How the model fits: convergence, the objective's components, the indices and their Q."""
+
+import pandas as pd
+
+from klamz.analysis.result import Fit
+from klamz.estimate.verdict import GRADIENT_TOLERANCE
+from klamz.report.charts import component_name, decimals
+from klamz.report.document import Section
+from klamz.report.sections.catchability import add_catchability
+from klamz.report.sections.index_fits import add_index_fits
+from klamz.report.text import bold, count, number, ref
+
+
+def fit_section(fit: Fit) -> Section:
+    section = Section("Model fit", "fit")
+    if fit.converged:
+        section.paragraph(
+            f"{bold('The fit converged.')} Over its {count(len(fit.theta), 'parameter')}, the "
+            f"largest gradient is {number(fit.max_gradient, 2)}, within the limit of "
+            f"{number(GRADIENT_TOLERANCE, 1)}, and the Hessian is positive definite."
+        )
+    else:
+        section.note(
+            f"{bold('The fit did not converge.')} {' '.join(fit.warnings)} What follows is the "
+            "point at which the search stopped, shown for diagnosis, without intervals or verdicts."
+        )
+    _add_components(section, fit)
+    add_index_fits(section, fit)
+    add_catchability(section, fit)
+    return section
+
+
+def _add_components(section: Section, fit: Fit) -> None:
+    parts = fit.components
+    largest = max(parts, key=lambda key: parts[key])
+    section.paragraph(
+        f"The objective is {decimals(fit.objective)} ({ref('components')}). Its largest component "
+        f"is “{component_name(largest)}”, at {decimals(parts[largest])}."
+    )
+    data = pd.DataFrame(
+        {"component": [*parts, "total"], "objective": [*parts.values(), fit.objective]}
+    )
+    shown = pd.DataFrame(
+        {
+            "Component": data["component"].map(component_name),
+            "Negative log-likelihood": [decimals(value, 3) for value in data["objective"]],
+        }
+    )
+    caption = "Components of the objective, without constants. Smaller values mean a closer fit."
+    section.table("components", shown, caption, data)
