@@ -1,13 +1,10 @@
 """Run each area's stages, and assemble their sections into the appendix."""
 
 import json
-import os
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from graphlib import TopologicalSorter
 from pathlib import Path
 from threading import Event
 
@@ -15,6 +12,7 @@ import klamz
 from klamz.errors import InputError
 from klamz.outputs import safe_name
 from klamz.pipeline import record
+from klamz.pipeline.schedule import run_tasks
 
 _HERE = Path(__file__).resolve().parent
 
@@ -100,17 +98,17 @@ def build_report(
     inputs = record.fingerprint(parts, record.sha256(_notebook("report")))
     if not record.is_current(out, inputs):
         with record.recording(out, inputs, [_notebook("report")]) as scratch:
-            _assemble(areas, scratch)
+            run_tasks({"report": []}, lambda _, stop: _assemble(areas, scratch, stop))
     return all(area.converged() for area in areas)
 
 
-def _assemble(areas: list[_Area], out: Path) -> None:
+def _assemble(areas: list[_Area], out: Path, stop: Event) -> None:
     parameters = {
         "configs": [area.config for area in areas],
         "stages": [area.folder for area in areas],
         "out": out,
     }
-    _execute("report", out / "notebooks", parameters, Event())
+    _execute("report", out / "notebooks", parameters, stop)
     for area in areas:
         for stage in STAGES:
             copy = out / "notebooks" / f"{area.folder.name}-{stage}.ipynb"
@@ -141,31 +139,15 @@ def _folder_names(configs: list[Path]) -> list[str]:
 
 
 def _run_all(areas: list[_Area], wanted: Iterable[str]) -> None:
-    """Run stages side by side, each once those it needs are done. One failure stops them all."""
+    """Run the wanted stages of every area, and the stages that they need."""
     names = set(wanted)
     for stage in reversed(STAGES):
         if stage in names:
             names.update(STAGES[stage])
-    order = TopologicalSorter(
-        {
-            (area, stage): [(area, needed) for needed in needs]
-            for stage, needs in STAGES.items()
-            for area in areas
-            if stage in names
-        }
-    )
-    order.prepare()
-    stop = Event()
-    running: dict[Future[None], tuple[_Area, str]] = {}
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = ThreadPoolExecutor(cores)
-    try:
-        while order.is_active():
-            for area, stage in order.get_ready():
-                running[pool.submit(area.run, stage, stop)] = area, stage
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                future.result()
-                order.done(running.pop(future))
-    finally:
-        stop.set()
-        pool.shutdown(cancel_futures=True)
+    tasks = {
+        (area, stage): [(area, needed) for needed in needs]
+        for stage, needs in STAGES.items()
+        for area in areas
+        if stage in names
+    }
+    run_tasks(tasks, lambda task, stop: task[0].run(task[1], stop))

@@ -1,0 +1,34 @@
+"""Run tasks side by side, each once those that it needs are done."""
+
+import os
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from graphlib import TopologicalSorter
+from threading import Event
+from typing import TypeVar
+
+Task = TypeVar("Task", bound=Hashable)
+
+
+def run_tasks(needs: Mapping[Task, Iterable[Task]], run: Callable[[Task, Event], None]) -> None:
+    """Call `run(task, stop)` for each task, on as many threads as there are cores.
+
+    Threads suffice, as each only waits on a kernel. A failure or an interrupt sets `stop`, and is
+    raised once the running tasks have given up.
+    """
+    order = TopologicalSorter(needs)
+    order.prepare()
+    stop = Event()
+    running: dict[Future[None], Task] = {}
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool = ThreadPoolExecutor(cores)
+    try:
+        while order.is_active():
+            for task in order.get_ready():
+                running[pool.submit(run, task, stop)] = task
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                future.result()
+                order.done(running.pop(future))
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
