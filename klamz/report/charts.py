@@ -1,26 +1,20 @@
 """What the sections on a fit share: names and units of series, common charts, and alt text."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from klamz.analysis.result import Fit
 from klamz.model import Model
 from klamz.report.document import Section
-from klamz.report.style import COLOURS, legend
-from klamz.report.text import MISSING, number, percent
-from klamz.report.year_panels import year_panels
+from klamz.report.style import COLOURS
+from klamz.report.text import MISSING, number, percent, year_list
 from klamz.survey.swept_area import LEVEL
 
 INTERVAL = f"{percent(LEVEL)} interval"
 GREY = "#555555"
-
-Run = tuple[pd.DataFrame, dict[str, Any]]
-"""A table with a year column and a column for each series, and the style of its line."""
 
 
 def capital(text: str) -> str:
@@ -47,6 +41,8 @@ def component_name(key: str) -> str:
     kind, _, index = key.partition(".")
     if kind == "q_prior":
         return f"Prior on Q, {index}"
+    if key == "recruitment":
+        return "Penalty on recruitment"
     return f"Index {index}" if kind == "index" else capital(key.replace("_", " "))
 
 
@@ -77,8 +73,9 @@ def extremes(model: Model, series: str, rows: pd.DataFrame) -> str:
         return f"{subject} could not be computed."
     if number(known.min()) == number(known.max()):
         return f"{subject} is {number(known.max())} {units} throughout."
+    lowest = year_list(known.index[known == known.min()])
     return (
-        f"{subject} ranges from {number(known.min())} {units} in {known.idxmin()} to "
+        f"{subject} ranges from {number(known.min())} {units} in {lowest} to "
         f"{number(known.max())} in {known.idxmax()}."
     )
 
@@ -104,25 +101,12 @@ def draw_estimate(ax: Axes, rows: pd.DataFrame, label: str = "Estimate") -> None
 
 
 def from_zero(ax: Axes) -> None:
-    """Start the vertical axis at zero, with room above the data."""
-    top = ax.dataLim.y1
-    ax.set_ylim(0, 1.08 * top if 0 < top < np.inf else 1)
-
-
-def runs_figure(model: Model, runs: Sequence[Run], series: Sequence[str]) -> Figure:
-    """A panel for each series, with a line for each run."""
-    fig, axes = year_panels(len(series), 1)
-    for ax, name in zip(axes, series, strict=True):
-        for rows, style in runs:
-            ax.plot(rows["year"], rows[name], **({"lw": 1.2} | style))
-        ax.set_ylabel(axis_label(model, name))
-        from_zero(ax)
-    fig.align_ylabels()
-    legend(fig)
-    return fig
+    """Start the vertical axis at zero, or just below if the data would be hidden by the frame."""
+    top = ax.dataLim.y1 if 0 < ax.dataLim.y1 < np.inf else 1
+    ax.set_ylim(-0.04 * top if ax.dataLim.y0 < 0.02 * top else 0, 1.08 * top)
 
 
 def stock_axis(ax: Axes, intervals: int) -> None:
     """Mark a horizontal axis of stock size sparsely enough for long numbers to fit."""
-    ax.locator_params(axis="x", nbins=intervals + 1)
+    ax.locator_params(axis="x", nbins=intervals)
     ax.xaxis.set_major_formatter("{x:,.10g}")

@@ -52,14 +52,15 @@ def bootstrap_section(bootstrap: Bootstrap) -> Section:
         f"Line charts of {subject} with two intervals, and of their CVs, "
         f"{charts.against_year(model)}. {ranges}",
     )
-    data, shown = pd.DataFrame({"year": model.years}), {"Year": model.years.tolist()}
+    data = pd.DataFrame({"year": model.years})
+    shown = data.rename(columns={"year": "Year"})
     for name in model.key_series:
         rows = data[["year"]].merge(table[table["series"] == name], how="left")
         for method, column in (("bootstrap", "cv"), ("delta", "delta_cv")):
             data[f"{name}_{method}_cv"] = rows[column]
             shown[f"{capital(noun(model, name))}, {method}"] = list(map(percent, rows[column]))
     caption = "CVs by the bootstrap and by the delta method."
-    return section.table("bootstrap-cvs", pd.DataFrame(shown), caption, data)
+    return section.table("bootstrap-cvs", shown, caption, data)
 
 
 def _comparison(fit: Fit, table: pd.DataFrame) -> str:

@@ -87,15 +87,16 @@ def _findings(priors: pd.DataFrame) -> str:
         )
     kept = priors["cv"] / priors["prior_sd"]
     if len(weak := kept[kept > 0.8]):
+        share = "at least " * (len(weak) > 1) + percent(weak.min())
         sentences.append(
-            f"For {named(weak.index)}, the standard error of ln Q is {'at least ' * (len(weak) > 1)}"
-            f"{percent(weak.min())} of the prior's: the data add little to what the prior says."
+            f"For {named(weak.index)}, the standard error of ln Q is {share} of the prior's: "
+            "the data add little to what the prior says."
         )
     return " ".join(sentences)
 
 
 def prior_figure(priors: pd.DataFrame) -> Figure:
-    """A row for each index of `priors`, a part of `catchabilities`: the prior above the estimate."""
+    """The prior above the estimate, for each of these rows of `catchabilities`."""
     fig, (ax,) = new_figure(height=min(1.3 + 0.45 * len(priors), 8))
     place = np.arange(len(priors))
     for shift, columns, marker, colour, label in (

@@ -43,7 +43,7 @@ def rates_section(fit: Fit) -> Section | None:
             f" Over {year_list(complete.index)}, the mean rates per year were gains from {gains}, "
             f"and losses to {losses}. On balance, {noun(model, 'biomass')} "
             f"{'rose' if net > 0 else 'fell'} at a mean rate of {number(abs(net), 2)} per year. "
-            f"Fishing made up {percent(means['F'] / (means['F'] + means['M']))} of total mortality."
+            f"Fishing made up {percent(means['F'] / (means['F'] + means['M']), 1)} of mortality."
         )
     ranges = "; ".join(f"{_RATES[name][0]} {charts.span(rates[name])}" for name in rates)
     return section.paragraph(text).figure(
@@ -95,7 +95,8 @@ def production_section(fit: Fit) -> Section | None:
         if negative := int((rows["value"] < 0).sum()):
             text += (
                 f" It was negative in {count(negative, 'year')}, when the stock would have shrunk "
-                "even with no catch."
+                f"even with no catch; its {INTERVAL} is wholly below zero in "
+                f"{(rows['upper'] < 0).sum() or 'none'} of them."
             )
     return section.paragraph(text).figure(
         "production-series",
@@ -117,7 +118,8 @@ def production_figure(fit: Fit) -> Figure:
     year_axis(left)
     right.plot(rows["biomass"], rows["value"], "o", color=COLOURS[0], ms=3.5)
     right.set(xlabel=axis_label(model, "biomass"), ylabel=f"Production ({model.units} per year)")
-    charts.stock_axis(right, 2)
+    charts.stock_axis(right, 3)
+    right.tick_params(axis="x", labelrotation=30)
     for ax in (left, right):
         ax.axhline(0, color=GREY, lw=0.8)
     legend(fig)

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from klamz.analysis.result import Fit
 from klamz.report.charts import GREY, INTERVAL, against_year, decimals, from_zero, span
 from klamz.report.document import Section
 from klamz.report.sections.data import _axis_label
-from klamz.report.style import COLOURS, legend
+from klamz.report.style import COLOURS, legend, log_axis
 from klamz.report.text import count, italic, listing, number, ref
 from klamz.report.year_panels import year_panels
 from klamz.survey.swept_area import lognormal_interval
 
 _PER_FIGURE = 5
+_WIDE_RANGE = 15  # an index that varies by more than this factor is drawn on a log scale
 
 
 def root_mean_square(values: pd.Series) -> float:
@@ -112,7 +113,12 @@ def index_figure(fit: Fit, names: Sequence[str]) -> Figure:
             right.plot(own["year"], own["standardised"], "o", **style)  # type: ignore[arg-type]
         left.set_title(name, loc="left")
         left.set_ylabel(_axis_label(fit.model, name).replace(" (", "\n("))
-        from_zero(left)
+        if rows["observed"].max() > _WIDE_RANGE * rows["observed"].min():
+            log_axis(left)
+            left.yaxis.set_minor_locator(NullLocator())
+            left.set_title("log scale", loc="right", color=GREY, fontsize=8)
+        else:
+            from_zero(left)
         reach = 1.15 * max([2, *residual[np.isfinite(residual)].abs()])
         right.set(ylabel="Residual (SDs)", ylim=(-reach, reach))
     axes[-1].xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))

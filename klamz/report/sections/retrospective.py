@@ -9,8 +9,9 @@ from klamz.analysis.retrospective import Retrospective
 from klamz.report import charts
 from klamz.report.charts import capital, decimals, noun
 from klamz.report.document import Section
-from klamz.report.style import ordered_colours
+from klamz.report.style import legend, ordered_colours
 from klamz.report.text import count, listing, ref
+from klamz.report.year_panels import year_panels
 
 
 def retrospective_section(retro: Retrospective) -> Section | None:
@@ -61,6 +62,8 @@ def _verdict(retro: Retrospective) -> str:
     ]
     for name in (model.stock_series, "F"):
         rho, subject = retro.mohn_rho[name], noun(model, name)
+        if 0 < (known := retro.errors[name].count()) < len(retro.errors):
+            subject += f", over the {count(known, 'peel')} ending where it is above zero"
         if isnan(rho):
             sentences.append(f"Rho is undefined for {subject}, which is zero in those years.")
         elif low <= rho <= high:
@@ -76,11 +79,17 @@ def _verdict(retro: Retrospective) -> str:
 def retrospective_figure(retro: Retrospective) -> Figure:
     model = retro.fit.model
     full, *peels = (rows for _, rows in retro.peels[retro.peels["converged"]].groupby("peel"))
-    runs: list[charts.Run] = [(full, {"color": "black", "lw": 2, "label": "Full fit"})]
-    for rows, colour in zip(peels, ordered_colours(len(peels) + 1)[1:], strict=True):
-        end = {"marker": "o", "ms": 4, "markevery": [len(rows) - 1]}
-        runs.append((rows, {"color": colour, "label": f"To {rows['year'].max()}"} | end))
-    fig = charts.runs_figure(model, runs, model.key_series)
-    for ax, name in zip(fig.axes, model.key_series, strict=True):
+    fig, axes = year_panels(len(model.key_series), 1)
+    for ax, name in zip(axes, model.key_series, strict=True):
+        ax.plot(full["year"], full[name], color="black", lw=2, label="Full fit")
+        for rows, colour in zip(peels, ordered_colours(len(peels) + 1)[1:], strict=True):
+            label, end = f"To {rows['year'].max()}", [len(rows) - 1]
+            ax.plot(
+                rows["year"], rows[name], "o-", c=colour, lw=1, ms=4, markevery=end, label=label
+            )
         ax.set_title(f"Mohn's rho {decimals(retro.mohn_rho[name], 3)}", loc="right")
+        ax.set_ylabel(charts.axis_label(model, name))
+        charts.from_zero(ax)
+    fig.align_ylabels()
+    legend(fig, ncols=6)
     return fig

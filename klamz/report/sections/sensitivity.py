@@ -1,7 +1,6 @@
 """How the estimates move when one setting changes."""
 
 from collections.abc import Sequence
-from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,9 @@ from klamz.analysis.result import Fit
 from klamz.report import charts
 from klamz.report.charts import INTERVAL, LEVEL, axis_label, capital, decimals, noun
 from klamz.report.document import Section
-from klamz.report.style import COLOURS
+from klamz.report.style import COLOURS, legend
 from klamz.report.text import MISSING, count, listing, number, percent, ref
+from klamz.report.year_panels import year_panels
 
 Runs = Sequence[tuple[str, Fit]]
 
@@ -49,8 +49,8 @@ def sensitivity_section(fit: Fit, runs: Runs) -> Section | None:
     text = (
         f"Each run in {ref('sensitivity-table')} makes one change to the base run and is refitted."
     )
-    if fit.converged and table["change"].iloc[1:].notna().any():
-        text += f" {_findings(fit, table)}"
+    if compared := table["change"].iloc[1:].notna().any():
+        text += f" {_findings(fit, table)} {ref('sensitivity-series')} compares every year."
     if failed := [name for name, run in runs if not run.converged]:
         text += f" {count(len(failed), 'run')} did not converge: {listing(failed)}."
     section.paragraph(text)
@@ -59,7 +59,7 @@ def sensitivity_section(fit: Fit, runs: Runs) -> Section | None:
     shown = {
         "Run": table["run"] + table["converged"].map({True: "", False: " (not converged)"}),
         axis_label(model, stock): table[stock].map(number),
-        "Change": [MISSING, *map(percent, table["change"].iloc[1:])],
+        "Change": [MISSING, *(percent(change, 1) for change in table["change"].iloc[1:])],
         axis_label(model, "F"): table["F"].map(number),
         **{title: table[key].map(number) for key, (title, _) in _STATUS.items() if key in table},
         "Objective": table["objective"].map(decimals),
@@ -68,20 +68,19 @@ def sensitivity_section(fit: Fit, runs: Runs) -> Section | None:
         f"Estimates for {year} in each run, and the change in {noun(model, stock)} from the base "
         "run. Objectives cannot be compared between runs that differ in data or assumed variances."
     )
+    if _STATUS.keys() & set(table):
+        caption += " Each run's status is judged against its own reference points."
     section.table("sensitivity-table", pd.DataFrame(shown), caption, table)
-    if drawn := [run for _, run in [("", fit), *runs] if run.converged]:
-        subject = f"{noun(model, stock)} and F"
-        ranges = " ".join(
-            f"{axis_label(model, name)} runs "
-            f"{charts.span(np.concatenate([run.values[name] for run in drawn]))}."
-            for name in (stock, "F")
-        )
-        section.paragraph(f"{ref('sensitivity-series')} compares the runs in every year.").figure(
+    if compared:
+        paths = _paths(fit, runs)
+        section.figure(
             "sensitivity-series",
             sensitivity_figure(fit, runs),
-            f"{capital(subject)} in each run that converged.",
-            f"Line charts of {subject} {charts.against_year(model)}, with a line for each of "
-            f"{count(len(drawn), 'run')}. {ranges}",
+            f"{capital(noun(model, stock))} in each run that converged (top), and its difference "
+            "from the base run (bottom).",
+            f"Line charts {charts.against_year(model)}, with a line for each run. "
+            f"{axis_label(model, stock)} runs {charts.span(paths['value'])}, and differs from the "
+            f"base run by {percent(paths['change'].min())} to {percent(paths['change'].max())}.",
         )
     return section
 
@@ -108,22 +107,32 @@ def _findings(fit: Fit, table: pd.DataFrame) -> str:
     return text
 
 
-def sensitivity_figure(fit: Fit, runs: Runs) -> Figure:
-    """Runs come in pairs, lower and higher, so each colour serves two lines."""
-    styles = [
-        (c, line) for pair in (("--", "-"), (":", "-.")) for c in COLOURS[:6] for line in pair
-    ]
-    named = [("Base run", fit, {"color": "black", "lw": 2.2, "zorder": 3})] + [
-        (name, run, {"color": colour, "ls": line})
-        for (name, run), (colour, line) in zip(runs, cycle(styles))
-    ]
-    series = (fit.model.stock_series, "F")
-    lines = [
-        (
-            pd.DataFrame({"year": run.model.years} | {key: run.values[key] for key in series}),
-            style | {"label": name},
-        )
-        for name, run, style in named
+def _paths(fit: Fit, runs: Runs) -> pd.DataFrame:
+    """run, name, year, value and change: the stock in each converged run, against the base run."""
+    stock = fit.model.stock_series
+    paths = pd.concat(
+        pd.DataFrame({"run": n, "name": name, "year": run.model.years, "value": run.values[stock]})
+        for n, (name, run) in enumerate(runs)
         if run.converged
-    ]
-    return charts.runs_figure(fit.model, lines, series)
+    )
+    base = paths["year"].map(pd.Series(fit.values[stock], index=fit.model.years))
+    return paths.assign(change=paths["value"] / base - 1)
+
+
+def sensitivity_figure(fit: Fit, runs: Runs) -> Figure:
+    """The usual runs come in pairs, lower and higher, so each colour serves two lines."""
+    model = fit.model
+    styles = [(c, ls) for pair in (("--", "-"), (":", "-.")) for c in COLOURS[:6] for ls in pair]
+    fig, (top, bottom) = year_panels(2, 1)
+    top.plot(model.years, fit.values[model.stock_series], color="black", lw=2.2, label="Base run")
+    bottom.axhline(0, color="black", lw=2.2)
+    for _, rows in _paths(fit, runs).groupby("run"):
+        colour, line = styles[rows["run"].iloc[0] % len(styles)]
+        top.plot(rows["year"], rows["value"], line, c=colour, lw=1.2, label=rows["name"].iloc[0])
+        bottom.plot(rows["year"], 100 * rows["change"], line, c=colour, lw=1.2)
+    top.set_ylabel(axis_label(model, model.stock_series))
+    charts.from_zero(top)
+    bottom.set_ylabel("Difference (%)")
+    fig.align_ylabels()
+    legend(fig)
+    return fig

@@ -125,7 +125,7 @@ def status_figure(fit: Fit) -> Figure:
         ax.vlines(across["value"], up["lower"], up["upper"], COLOURS[0])
     _draw_reference_points(ax, fit, x_name)
     ax.set(xlabel=x_label, ylabel=y_label)
-    charts.stock_axis(ax, 5)
+    charts.stock_axis(ax, 6)
     ax.grid(False)
     legend(fig)
     return fig
@@ -145,4 +145,4 @@ def _draw_reference_points(ax: Axes, fit: Fit, x_name: str) -> None:
     if "F_limit" in points:
         ax.axhspan(1, top, color=COLOURS[6], alpha=0.35, lw=0, label="Overfishing")
     if 0 < right * top < float("inf"):
-        ax.set(xlim=(0, right), ylim=(0, top))
+        ax.set(xlim=(0, right), ylim=(-0.03 * top, top))
