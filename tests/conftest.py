@@ -8,6 +8,7 @@ import sys  # noqa: E402
 from pathlib import Path  # noqa: E402
 
 import pytest  # noqa: E402
+from stocks import Stock  # noqa: E402
 
 import klamz  # noqa: E402
 from klamz import cli  # noqa: E402
@@ -41,3 +42,9 @@ def run(monkeypatch, capsys):
         return stop.value.code, capsys.readouterr().err
 
     return run
+
+
+@pytest.fixture
+def stock(tmp_path):
+    """A small simulated stock, written to a temporary folder."""
+    return Stock(tmp_path)

@@ -19,7 +19,7 @@ def fit(model: Model | str | Path) -> Fit:
     """
     if not isinstance(model, Model):
         model = load(model)
-    theta, values = newton(model.objective, model.starts(), model.data)
+    theta, values = newton(model.objective, model.starts(), model.data, model.parameters.additive)
     return fit_at(model, theta[values.argmin()])
 
 

@@ -7,6 +7,7 @@ import autograd.numpy as anp
 import numpy as np
 import pandas as pd
 
+from klamz.analysis.refitting import valid
 from klamz.analysis.result import Fit
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data, Function, columns
@@ -52,18 +53,16 @@ def profile(fit: Fit, name: str, values: Sequence[float] | None = None) -> pd.Da
         theta += np.outer(targets - centre, fit.covariance @ slope) / se**2
     for _ in range(10):
         data = {**model.data, "target": targets[:, None], "pull": pull[:, None]}
-        theta, _ = newton(held, theta, data)
+        theta, _ = newton(held, theta, data, model.parameters.additive)
         with np.errstate(all="ignore"):
             gap = (measure(theta, data) - targets) / se
         pull = pull + _STIFFNESS * gap
         if not (np.abs(gap) > 1e-6).any():
             break
     gradient = np.abs(value_and_gradient(held, theta, data)[1]).max(axis=1)
-    converged = (gradient < GRADIENT_TOLERANCE) & (np.abs(gap) <= 1e-6)
+    converged = (gradient < GRADIENT_TOLERANCE) & (np.abs(gap) <= 1e-6) & valid(model, theta, data)
     with np.errstate(all="ignore"):
         terms, estimates = model.likelihood(theta, data), model.estimates(theta, data)
-        for invalid in model.problems(theta, data).values():
-            converged &= ~invalid
         return pd.DataFrame(
             {"value": np.exp(targets) if positive else targets, "converged": converged}
             | {"objective": sum(term.value for term in terms.values())}

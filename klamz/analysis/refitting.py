@@ -6,27 +6,37 @@ from klamz.analysis.result import Fit
 from klamz.estimate.arrays import Data, data_rows
 from klamz.estimate.derivatives import quadratic_model
 from klamz.estimate.newton import newton
-from klamz.estimate.refit import quasi_newton
+from klamz.estimate.refit import quasi_newton, straighter_unlogged
 from klamz.estimate.verdict import faults
+from klamz.model import Model
 
 
 def refit(fit: Fit, data: Data, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Estimates (count, P) for `count` rows of data, and whether each converged.
 
-    Every refit starts at the fit, with its curvature. One that does not settle within the
-    quasi-Newton iterations goes on by Newton's method, and is then judged as a single fit is.
+    Every refit starts at the fit, with its curvature. One that has not settled after the
+    quasi-Newton iterations fails if the model rejects where it stands. Otherwise it goes on by
+    Newton's method, and is judged as a single fit is.
     """
-    model = fit.model
-    assert fit.covariance is not None
+    model, covariance = fit.model, fit.covariance
+    assert covariance is not None
+    f, additive = model.objective, model.parameters.additive
+    unlog = straighter_unlogged(f, fit.theta, model.data, covariance, additive)
     starts = np.tile(fit.theta, (count, 1))
-    theta, _, converged = quasi_newton(model.objective, starts, data, fit.covariance)
-    if len(rows := np.flatnonzero(~converged)):
+    theta, _, settled = quasi_newton(f, starts, data, covariance, additive if unlog else None)
+    acceptable = valid(model, theta, data)
+    if len(rows := np.flatnonzero(acceptable & ~settled)):
         rest = data_rows(data, rows)
-        theta[rows], _ = newton(model.objective, theta[rows], rest)
-        _, gradients, hessians = quadratic_model(model.objective, theta[rows], rest)
+        theta[rows], _ = newton(f, theta[rows], rest, additive, iterations=40)
+        acceptable[rows] = valid(model, theta[rows], rest)
+        _, gradients, hessians = quadratic_model(f, theta[rows], rest)
         for row, gradient, hessian in zip(rows, gradients, hessians, strict=True):
-            converged[row] = not faults(model.parameters, theta[row], gradient, hessian)
+            settled[row] = not faults(model.parameters, theta[row], gradient, hessian)
+    return theta, settled & acceptable
+
+
+def valid(model: Model, theta: np.ndarray, data: Data) -> np.ndarray:
+    """For each member of the batch, whether the model finds no problem with it."""
     with np.errstate(all="ignore"):
-        for invalid in model.problems(theta, data).values():
-            converged &= ~invalid
-    return theta, converged
+        problems = model.problems(theta, data).values()
+    return ~np.any([np.zeros(len(theta), dtype=bool), *problems], axis=0)

@@ -29,13 +29,29 @@ def highest_F(net_growth: Array) -> Array:
 
 
 def fishing_mortality(C: Array, B: Array, G: Array, M: Array) -> Array:
-    """The F that takes the catch C: exactly 0 for no catch, and the cap if the stock is too small."""
-    return _solve(C / B, G - M)
+    """The F that takes the catch C, and exactly 0 for no catch.
+
+    If the stock cannot supply C at the cap, F goes on rising, smoothly, with the log of the
+    shortfall. The stock then stays positive, and `shortfall_penalty` leads an optimiser back.
+    """
+    share, net_growth = C / B, G - M
+    F, cap = _solve(share, net_growth), highest_F(net_growth)
+    short = untraced(F) >= untraced(cap)
+    if not short.any():
+        return F
+    mean = exprel(net_growth - cap)
+    slope = mean - cap * exprel(net_growth - cap, 1)
+    return np.where(short, cap + np.log1p(np.maximum(share - cap * mean, 0.0) / slope), F)
+
+
+def shortfall_penalty(F: Array, G: Array, M: Array) -> Array:
+    """5 Σ max(F − cap, 0)²: zero unless the stock cannot supply a catch."""
+    return 5 * np.sum(np.maximum(F - highest_F(G - M), 0.0) ** 2, axis=-1)
 
 
 @primitive
 def _solve(share: Array, net_growth: Array) -> Array:
-    """Newton's method on share = F (e^X − 1) / X, from Pope's mid-year approximation."""
+    """Newton's method on share = F (e^X − 1) / X, from Pope's approximation, up to the cap."""
     cap = F_CAP / (1 + numpy.maximum(net_growth, 0.0))
     F = numpy.minimum(-numpy.log1p(-numpy.minimum(share * numpy.exp(-net_growth / 2), 0.9)), cap)
     for _ in range(50):
@@ -55,10 +71,6 @@ def _solve_vjp(argnums: tuple[int, ...], F: Array, args: Any, _: Any) -> Callabl
     F_slope = F * exprel(X, 1)
     by_share = 1 / (exprel(X) - F_slope)
     partials = [by_share, -F_slope * by_share]
-    capped = untraced(F) >= highest_F(untraced(net_growth))
-    if capped.any():
-        cap_slope = np.where(untraced(net_growth) > 0, -F * F / F_CAP, 0.0)
-        partials = [np.where(capped, 0.0, by_share), np.where(capped, cap_slope, partials[1])]
     return lambda g: [unbroadcast(g * partials[n], np.metadata(args[n])) for n in argnums]
 
 

@@ -3,7 +3,7 @@
 import autograd.numpy as np
 
 from klamz.delay import production, recruitment, tables
-from klamz.delay.catch import catch_weight, highest_F
+from klamz.delay.catch import highest_F, shortfall_penalty
 from klamz.delay.dynamics import Population, population_from_catch
 from klamz.delay.growth import new_growth
 from klamz.delay.indices import Survey
@@ -57,7 +57,10 @@ class DelayDifference(Model):
                 self.file.where("years"), "no index has data in these years", "Widen `years`"
             )
         self.parameters = Parameters(
-            [Parameter("log_recruitment", self.years.tolist()), Parameter("log_first_old_recruits")]
+            [
+                Parameter("log_recruitment", self.years.tolist(), additive=True),
+                Parameter("log_first_old_recruits", additive=True),
+            ]
         )
         residuals = len(self.years) - (self.config.recruitment.model == "random-walk")
         self.data = {"recruitment": np.zeros((1, residuals))}
@@ -75,7 +78,7 @@ class DelayDifference(Model):
         return population_from_catch(S_1, S_1 * np.exp(-G_1), R, self.C, self.M, self.rho, G_new)
 
     def _short(self, stock: Population) -> Array:
-        return untraced(stock.F) > highest_F(untraced(stock.G - stock.M)) - 1e-9
+        return untraced(stock.F) > highest_F(untraced(stock.G - stock.M))
 
     def likelihood(self, theta: Array, data: Data) -> dict[str, Term]:
         p = self.parameters.unpack(theta)
@@ -92,10 +95,8 @@ class DelayDifference(Model):
         terms["recruitment"] = normal_term(
             "prior", data["recruitment"], residuals, settings.sigma, 1.0
         )
-        if (short := self._short(stock)).any():
-            taken = catch_weight(stock.F, stock.B, stock.G, stock.M)
-            gap = np.log(np.where(short, self.C, 1.0) / np.where(short, taken, 1.0))
-            terms["catch_shortfall"] = Term(np.sum((gap / 0.05) ** 2, axis=1) / 2)
+        if self._short(stock).any():
+            terms["catch_shortfall"] = Term(shortfall_penalty(stock.F, stock.G, stock.M))
         return terms
 
     def recipes(self, theta: Array, data: Data) -> Recipes:
@@ -125,7 +126,7 @@ class DelayDifference(Model):
             return {}
         message = (
             f"The estimated stock cannot supply the catch of {spans(self.years[short.any(0)])}: "
-            "F is at its cap. Check the catch, its units and the priors on Q."
+            "F has passed its cap. Check the catch, its units and the priors on Q."
         )
         return {message: short.any(axis=1)}
 

@@ -14,9 +14,17 @@ _STRETCH = np.array([1, 2, 0.4, 1, 1, 1, 1, 1, 1])
 
 
 def newton(
-    f: Function, starts: np.ndarray, data: Data, iterations: int = 200
+    f: Function,
+    starts: np.ndarray,
+    data: Data,
+    additive: np.ndarray | None = None,
+    iterations: int = 200,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The minimum reached from each start, and its value."""
+    """The minimum reached from each start, and its value.
+
+    Each iteration tries a range of steps as one batch, and takes the best. Where parameters are
+    `additive`, those include steps along straight lines of e^θ.
+    """
     theta = np.array(starts, dtype=float)
     values = np.full(len(theta), np.inf)
     active = np.arange(len(theta))
@@ -27,7 +35,10 @@ def newton(
         active = active[going]
         if not len(active):
             break
-        trials = theta[active, None] + _steps(gradient[going], hessian[going])
+        steps = _steps(gradient[going], hessian[going])
+        if additive is not None and additive.any():
+            steps = np.hstack([steps, _unlogged_steps(gradient[going], hessian[going], additive)])
+        trials = theta[active, None] + steps
         tried = _values(f, trials, data_rows(data, active))
         # Close to the minimum, rounding hides the gain, and the plain Newton step is right.
         rounding = 1e-12 * (1 + np.abs(values[active]))
@@ -51,6 +62,12 @@ def _steps(gradient: np.ndarray, hessian: np.ndarray) -> np.ndarray:
     steps = -(slope / (np.abs(curvature)[:, None] + damping + 1e-12)) @ axes.transpose(0, 2, 1)
     longest = np.abs(steps).max(axis=2, keepdims=True)
     return steps * _STRETCH[:, None] * _LONGEST_STEP / np.maximum(longest, _LONGEST_STEP)
+
+
+def _unlogged_steps(gradient: np.ndarray, hessian: np.ndarray, additive: np.ndarray) -> np.ndarray:
+    steps = _steps(gradient, hessian - gradient[:, None] * np.diag(additive))[:, :7]
+    steps /= np.maximum(-(steps * additive).min(axis=2, keepdims=True) / 0.9, 1)
+    return np.where(additive, np.log1p(steps * additive), steps)
 
 
 def _values(f: Function, trials: np.ndarray, data: Data) -> np.ndarray:

@@ -16,6 +16,8 @@ class Parameter:
     labels: Sequence[object] | None = None
     start: Array = 0.0
     bounds: tuple[float, float] | None = None
+    additive: bool = False
+    """Whether these are logs of amounts that the model adds up, which optimisers can exploit."""
 
     @property
     def names(self) -> list[str]:
@@ -43,6 +45,7 @@ class Parameters:
     def __init__(self, blocks: Iterable[Parameter]) -> None:
         self.blocks = {block.name: block for block in blocks if block.names}
         self.names = [name for block in self.blocks.values() for name in block.names]
+        self.additive = np.array([b.additive for b in self.blocks.values() for _ in b.names])
         self.slices: dict[str, slice] = {}
         end = 0
         for name, block in self.blocks.items():

@@ -1,4 +1,4 @@
-"""Refit many variations of a solved problem at once, by preconditioned L-BFGS."""
+"""Refit many variations of a solved problem at once, by BFGS."""
 
 import numpy as np
 
@@ -6,48 +6,78 @@ from klamz.estimate.arrays import Data, Function, data_rows
 from klamz.estimate.derivatives import value_and_gradient
 from klamz.estimate.verdict import GRADIENT_TOLERANCE
 
-_MEMORY = 20
 _LONGEST_STEP = 2.0
-_SETTLED_STEP = 1e-3  # a parameter running off to infinity has a small gradient but long steps
+_SETTLED_STEP = 1e-2  # a parameter running off to infinity has a small gradient but long steps
 
-_History = list[tuple[np.ndarray, np.ndarray]]
+
+def straighter_unlogged(
+    f: Function, theta: np.ndarray, data: Data, covariance: np.ndarray, additive: np.ndarray
+) -> bool:
+    """Whether `f` is closer to quadratic, about its minimum, in e^θ than in θ.
+
+    `additive` marks parameters that are logs of amounts that add up. When a large known amount
+    is taken from their sum, the valley of `f` is straight in the amounts and curved in the logs.
+    """
+    normal = 0.2 * np.random.default_rng(0).standard_normal((24, len(theta)))
+    steps = normal @ np.linalg.cholesky(covariance).T
+    with np.errstate(all="ignore"):
+        points = theta + np.vstack([0 * theta, steps, np.where(additive, np.log1p(steps), steps)])
+        values = f(points, data)
+    error = np.abs((values[1:] - values[0]).reshape(2, -1) - (normal**2).sum(axis=1) / 2)
+    return bool(error[1].mean() < error[0].mean() / 2)
 
 
 def quasi_newton(
-    f: Function, starts: np.ndarray, data: Data, covariance: np.ndarray, iterations: int = 100
+    f: Function,
+    starts: np.ndarray,
+    data: Data,
+    covariance: np.ndarray,
+    unlogged: np.ndarray | None = None,
+    iterations: int = 150,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The point reached from each start, its value, and whether it has settled there.
 
     `covariance`, the inverse Hessian of the solved problem, is the first guess at every
-    member's. Each iteration is one gradient of the members still moving: one whose step fails
-    shortens it for the next iteration, and holds up no other.
+    member's. Parameters marked `unlogged` move in straight lines of e^θ. Each iteration is one
+    gradient of the members still moving: one whose step fails shortens it for the next
+    iteration, and holds up no other.
     """
-    theta = np.array(starts, dtype=float)
+    count, size = starts.shape
+    theta, settled = np.array(starts, dtype=float), np.zeros(count, dtype=bool)
     values, gradient = value_and_gradient(f, theta, data)
-    settled = np.zeros(len(theta), dtype=bool)
-    active, length = np.arange(len(theta)), np.ones(len(theta))
-    history: _History = []
+    active, length = np.arange(count), np.ones(count)
+    slope = np.ones((count, size))  # of θ along the straight lines
+    inverse = _InverseHessians(covariance, count)
+    direction = -inverse.times(gradient)
     for _ in range(iterations):
-        direction = _direction(gradient, history, covariance)
-        longest = np.abs(direction).max(axis=1)
-        done = (np.abs(gradient).max(axis=1) < GRADIENT_TOLERANCE) & (longest < _SETTLED_STEP)
+        longest = np.abs(direction * slope).max(axis=1)
+        steepest = np.abs(gradient / slope).max(axis=1)
+        done = (steepest < GRADIENT_TOLERANCE) & (longest < _SETTLED_STEP)
         settled[active[done]] = True
         going = ~done & np.isfinite(longest) & (length > 1e-8)
         if not going.any():
             break
         if not going.all():
             active, gradient, direction = active[going], gradient[going], direction[going]
-            length, longest = length[going], longest[going]
-            history = [(s[going], y[going]) for s, y in history]
-        step = direction * (length / np.maximum(longest / _LONGEST_STEP, 1))[:, None]
-        trial = theta[active] + step
+            length, longest, slope = length[going], longest[going], slope[going]
+            inverse.keep(going)
+        reach = longest / _LONGEST_STEP
+        if unlogged is not None:
+            reach = np.maximum(reach, -(direction * slope * unlogged).min(axis=1) / 0.6)
+        step = direction * (length / np.maximum(reach, 1))[:, None]
+        move, new_slope = step, slope
+        if unlogged is not None:
+            rise = step * slope * unlogged
+            move, new_slope = np.where(unlogged, np.log1p(rise), step), slope / (1 + rise)
+        trial = theta[active] + move
         value, new_gradient = value_and_gradient(f, trial, data_rows(data, active))
+        new_gradient = new_gradient * new_slope
         enough = values[active] + 1e-4 * _dot(step, gradient)[:, 0] + 1e-12 * (1 + np.abs(value))
-        better = (value <= enough) & np.isfinite(new_gradient).all(axis=1)
-        new_gradient[~better] = gradient[~better]
-        theta[active[better]], values[active[better]] = trial[better], value[better]
-        history = [*history[1 - _MEMORY :], _scaled_pair(step, new_gradient - gradient)]
-        gradient, length = new_gradient, np.where(better, 1.0, 0.3 * length)
+        worse = ~((value <= enough) & np.isfinite(new_gradient.sum(axis=1)))
+        new_gradient[worse], new_slope[worse] = gradient[worse], slope[worse]
+        theta[active[~worse]], values[active[~worse]] = trial[~worse], value[~worse]
+        direction = inverse.update(step, gradient, new_gradient, direction)
+        gradient, slope, length = new_gradient, new_slope, np.where(worse, 0.3 * length, 1.0)
     return theta, values, settled
 
 
@@ -55,20 +85,33 @@ def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.einsum("ij,ij->i", a, b)[:, None]
 
 
-def _scaled_pair(step: np.ndarray, change: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A step and its change in gradient, scaled so that s·y = 1; zero without upward curvature."""
-    curvature = _dot(step, change)
-    scale = (curvature > 0) / np.sqrt(np.where(curvature > 0, curvature, 1.0))
-    return step * scale, change * scale
+class _InverseHessians:
+    """H = H₀ + Σ (s uᵀ + u sᵀ) for each member: all of BFGS's updates, and no P × P matrices."""
 
+    def __init__(self, first: np.ndarray, count: int) -> None:
+        self.first, self.used = first, 0
+        self.vectors = np.empty((count, 16, len(first)))  # s and u of each update, in turn
 
-def _direction(gradient: np.ndarray, history: _History, covariance: np.ndarray) -> np.ndarray:
-    """The two-loop recursion of Nocedal (1980)."""
-    direction, weights = -gradient, []
-    for s, y in reversed(history):
-        weights.append(_dot(s, direction))
-        direction -= weights[-1] * y
-    direction = direction @ covariance
-    for (s, y), weight in zip(history, reversed(weights), strict=True):
-        direction += (weight - _dot(y, direction)) * s
-    return direction
+    def keep(self, members: np.ndarray) -> None:
+        kept = np.empty((members.sum(), *self.vectors.shape[1:]))
+        kept[:, : self.used] = self.vectors[members, : self.used]
+        self.vectors = kept
+
+    def times(self, g: np.ndarray) -> np.ndarray:
+        vectors = self.vectors[:, : self.used]
+        weights = (vectors @ g[:, :, None])[:, np.arange(self.used) ^ 1]
+        return g @ self.first + (weights.transpose(0, 2, 1) @ vectors)[:, 0]
+
+    def update(
+        self, s: np.ndarray, old: np.ndarray, new: np.ndarray, direction: np.ndarray
+    ) -> np.ndarray:
+        """Learn from a step `s` that took the gradient from `old` to `new`; return −H `new`."""
+        y, H_new = new - old, self.times(new)
+        H_y, curvature = H_new + direction, _dot(s, y)
+        rho = (curvature > 0) / np.where(curvature > 0, curvature, 1.0)
+        u = rho * ((1 + rho * _dot(y, H_y)) / 2 * s - H_y)
+        if self.used == self.vectors.shape[1]:
+            self.vectors = np.concatenate([self.vectors, np.empty_like(self.vectors)], axis=1)
+        self.vectors[:, self.used], self.vectors[:, self.used + 1] = s, u
+        self.used += 2
+        return -(H_new + s * _dot(u, new) + u * _dot(s, new))
