@@ -72,7 +72,7 @@ def profile(fit: Fit, name: str, values: Sequence[float] | None = None) -> pd.Da
 
 
 def _measure(fit: Fit, name: str) -> tuple[Function, bool]:
-    """The profiled quantity as a function, on the log scale if it is positive, and whether it is."""
+    """The quantity as a function, on the log scale if it is positive, and whether it is."""
     model, layout = fit.model, fit.model.parameters
     if name in layout.names:
         position = layout.names.index(name)

@@ -8,7 +8,7 @@ from klamz.estimate.arrays import Data
 
 
 def resample_residuals(fit: Fit, seed: int, replicates: range) -> Data:
-    """Rebuild each active index observation as Î e^(rσ), with r drawn from their pooled residuals."""
+    """Rebuild each active index observation as Î e^(rσ), with r from their pooled residuals."""
     rows = fit.residuals[fit.residuals["active"]]
     pool = rows["standardised"].to_numpy()
     drawn = pool[(uniform_rows(seed, replicates, len(pool)) * len(pool)).astype(int)]

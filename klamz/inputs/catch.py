@@ -108,7 +108,7 @@ def _discards(
     landings: np.ndarray,
     config: Assessment,
 ) -> np.ndarray:
-    """Discards in weight. Each year has a weight or a ratio; filled years interpolate the weight."""
+    """Discards in weight. A year has a weight or a ratio; filled years interpolate the weight."""
     if "discards" not in frame and "discard_ratio" not in frame:
         return np.zeros(len(years))
     weight, ratio = (frame.reindex(columns=[name])[name] for name in ("discards", "discard_ratio"))

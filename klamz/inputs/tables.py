@@ -38,7 +38,7 @@ def read_table(source: TableSource, columns: Sequence[Column], log: InputLog) ->
         raise InputError(str(source), "cannot be used here", "Name a file")
     try:
         reader = csv.reader(io.StringIO(log.read(source.file).decode("utf-8-sig"), newline=""))
-        rows = {reader.line_num: row for row in reader if any(cell.strip() for cell in row)}
+        rows = {n: row for n, row in enumerate(reader, 1) if any(cell.strip() for cell in row)}
     except (UnicodeDecodeError, csv.Error) as error:
         raise InputError(
             str(source.file), f"is not a table ({error})", "Save it as CSV in UTF-8"
