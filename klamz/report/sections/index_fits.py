@@ -5,15 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import NullLocator
 
 from klamz.analysis.result import Fit
-from klamz.report.charts import GREY, INTERVAL, against_year, decimals, from_zero, span
+from klamz.report.charts import GREY, INTERVAL, decimals, from_zero, span
 from klamz.report.document import Section
 from klamz.report.sections.data import _axis_label
-from klamz.report.style import COLOURS, legend, log_axis
+from klamz.report.style import COLOURS, legend, log_axis, new_figure, year_axis
 from klamz.report.text import count, italic, listing, number, ref
-from klamz.report.year_panels import year_panels
 from klamz.survey.swept_area import lognormal_interval
 
 _PER_FIGURE = 5
@@ -50,7 +49,8 @@ def add_index_fits(section: Section, fit: Fit) -> None:
             "CV, and standardised residuals (right): ln(observed / predicted) over its standard "
             "deviation." + ("" if rows["active"].all() else " Open points have no weight."),
             f"Point and line charts of observed and predicted index values "
-            f"{against_year(fit.model)}, each beside a stem chart of its residuals: {ranges}.",
+            f"against year, {rows['year'].min()} to {rows['year'].max()}, each beside a stem chart "
+            f"of its residuals: {ranges}.",
         )
     data = pd.DataFrame(
         {
@@ -97,7 +97,7 @@ def _findings(fit: Fit) -> str:
 
 def index_figure(fit: Fit, names: Sequence[str]) -> Figure:
     """A row for each index: observed and predicted values, and standardised residuals."""
-    fig, axes = year_panels(2 * len(names), 2)
+    fig, axes = new_figure(len(names), 2, min(1.1 + 1.5 * len(names), 8), sharex="row")
     for name, left, right in zip(names, axes[::2], axes[1::2], strict=True):
         rows = fit.residuals[fit.residuals["index"] == name].sort_values("year")
         year, residual = rows["year"], rows["standardised"]
@@ -120,7 +120,11 @@ def index_figure(fit: Fit, names: Sequence[str]) -> Figure:
         else:
             from_zero(left)
         reach = 1.15 * max([2, *residual[np.isfinite(residual)].abs()])
-        right.set(ylabel="Residual (SDs)", ylim=(-reach, reach))
-    axes[-1].xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+        right.set(ylabel="Residual\n(SDs)", ylim=(-reach, reach))
+        for ax in (left, right):
+            year_axis(ax)
+            ax.locator_params(axis="x", nbins=5)
+        left.set_xlim(year.min() - 1, year.max() + 1)
+    fig.align_ylabels()
     legend(fig)
     return fig

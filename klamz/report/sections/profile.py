@@ -95,7 +95,7 @@ def profile_figure(fit: Fit, table: pd.DataFrame) -> Figure:
     if changes.shape[1] > _DRAWN:
         left.plot(q, changes.iloc[:, _DRAWN:].sum(axis=1), "-.", color=GREY, label="All others")
     left.axhline(_SUPPORT, color=GREY, ls="--", lw=0.8, label="Edge of 95% interval")
-    left.set_ylabel("Change in negative log-likelihood")
+    left.set_ylabel("Change in objective")
     right.plot(q, rows[f"final_{model.stock_series}"], color="black")
     right.set_ylabel(
         axis_label(model, model.stock_series).replace(" (", f", {model.years[-1]} (", 1)
