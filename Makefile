@@ -17,7 +17,7 @@ export VECLIB_MAXIMUM_THREADS := 1
 
 MAKEFLAGS += --no-builtin-rules
 .DEFAULT_GOAL := help
-.PHONY: help report test lint lab lock clean FORCE
+.PHONY: help report docs configuration test lint lab lock clean FORCE
 
 help:
 	@echo 'make report     the appendix, as reports/STOCK/appendix.html, .pdf and .docx'
@@ -25,6 +25,8 @@ help:
 	@echo 'make bridge       step from the last assessment to this one'
 	@echo 'make fit          fit the model and run its diagnostics'
 	@echo 'make bootstrap    refit to resampled residuals'
+	@echo 'make docs       the manual, as reports/manual/index.html'
+	@echo 'make configuration  write docs/configuration.md from the schema'
 	@echo 'make lab        open the notebooks in JupyterLab'
 	@echo 'make test       run the tests'
 	@echo 'make lint       check style and types'
@@ -69,6 +71,30 @@ lock:
 clean:
 	rm -rf 'reports/$(STOCK)' build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
+# ---- The manual
+
+MANUAL := reports/manual
+CHAPTERS := $(sort $(wildcard notebooks/model/[0-9][0-9]-*.py))
+EXECUTED := $(CHAPTERS:notebooks/model/%.py=$(MANUAL)/notebooks/%.ipynb)
+
+ifneq ($(filter docs,$(MAKECMDGOALS)),)
+
+ifeq ($(MAKELEVEL)$(filter -j%,$(MAKEFLAGS)),0)
+MAKEFLAGS += -j2
+endif
+READ := $(shell find klamz data -type f ! -name '*.pyc' ! -name '* *')
+
+docs: $(MANUAL)/index.html
+$(MANUAL)/index.html: $(EXECUTED) notebooks/model
+	$(BIN)/python -m klamz.manual pages $(MANUAL) $(EXECUTED)
+$(MANUAL)/notebooks/%.ipynb: notebooks/model/%.py $(READ) $(INSTALLED)
+	$(BIN)/python -m klamz.manual run $< $@
+
+endif
+
+configuration: $(INSTALLED)
+	$(BIN)/python -m klamz.manual configuration docs/configuration.md
+
 # ---- Names. They become paths and shell words, so each is checked before it is used.
 
 ALLOWED := a b c d e f g h i j k l m n o p q r s t u v w x y z _ - . \
@@ -81,7 +107,7 @@ check = $(if $(call malformed,$2),$(error $1 "$2" is not a name. Start with a le
 
 override STOCK := $(value STOCK)
 override AREA := $(value AREA)
-$(call check,STOCK,$(STOCK),example)
+$(call check,STOCK,$(STOCK),example manual)
 $(if $(AREA),$(call check,AREA,$(AREA),stages figures tables notebooks))
 
 # ---- The pipeline

@@ -1,5 +1,5 @@
 """The manual: the notebooks in notebooks/model/, and the pages made from them."""
 
-from klamz.manual.source import show
+from klamz.manual.display import check, draw, show
 
-__all__ = ["show"]
+__all__ = ["check", "draw", "show"]
