@@ -45,7 +45,7 @@ def test_status_follows_the_reference_points(area, times, overfished):
     }
     south = area(changes={"reference_points": points})
     summary = assemble([south]).sections[0]
-    assert f"{south.timeseries.biomass.iloc[-1]:,.0f} t in 2011" in prose(summary)
+    assert f"{round(south.timeseries.biomass.iloc[-1], -4):,.0f} t in 2011" in prose(summary)
     assert ("the stock is overfished" in prose(summary)) == overfished
     assert ("overfishing is occurring" in prose(summary)) == overfished
     assert rows(summary)["Overfished"] == ["Yes" if overfished else "No"]

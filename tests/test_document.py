@@ -151,7 +151,7 @@ def test_numbers_align_right_and_wide_tables_shrink():
 
 def test_formatting():
     values = [1234567.8, -0.012345, 0.9996, 0, float("nan"), 2.5e-9]
-    expected = ["1,234,568", "−0.0123", "1.00", "0", "–", "2.50 × 10⁻⁹"]
+    expected = ["1,230,000", "−0.0123", "1.00", "0", "–", "2.50 × 10⁻⁹"]
     assert [text.number(value) for value in values] == expected
     assert [text.percent(-0.001), text.percent(-0.1234, 1)] == ["0%", "−12.3%"]
     assert [text.listing(items) for items in ("", "a", "abc")] == ["", "a", "a, b and c"]

@@ -129,8 +129,9 @@ def test_the_bootstrap_counts_failures_and_leaves_them_out(whole, undrawn):
     np.testing.assert_allclose(table(section, "bootstrap-cvs")["biomass_bootstrap_cv"], cv)
     ax = bootstrap_figure(whole, refits.statistics()).axes[1]
     np.testing.assert_allclose(line(ax, "Bootstrap interval or CV")[:, 1], 100 * cv)
-    for words in ("3 failed", "is narrower", "holds the prior on Q"):
+    for words in ("3 failed", "may be biased", "is narrower", "holds the prior on Q"):
         assert words in prose(section)
+    assert "biased" not in prose(bootstrap_section(replace(refits, converged=np.arange(20) >= 2)))
     spread = {
         name: values * np.logspace(-9, 0, 20)[:, None] for name, values in refits.series.items()
     }

@@ -12,8 +12,8 @@ from klamz.report.text import listing
 
 ORDER = (
     "swept-area", "data", "method", "configuration", "bridge", "fit", "estimates", "rates",
-    "production", "status", "bootstrap", "retrospective", "history", "sensitivity", "profile",
-    "by-year",
+    "production", "status", "bootstrap", "retrospective", "history", "sensitivity", "tuning",
+    "change-year", "profile", "by-year",
 )  # fmt: skip
 
 

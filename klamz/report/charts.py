@@ -36,6 +36,18 @@ def axis_label(model: Model, series: str) -> str:
     return f"{capital(noun(model, series))} ({unit(model, series)})"
 
 
+def index_label(model: Model, name: str) -> str:
+    """A swept-area index is in the model's units. A ready-made one is in units of its own."""
+    settings = getattr(model.config, "index", {}).get(name)
+    derived = settings is not None and settings.table.derived == "swept-area"
+    return f"Swept-area biomass ({model.units})" if derived else "Index (its own units)"
+
+
+def recent_years(model: Model) -> str:
+    """The years over which status is judged."""
+    return year_list(model.years[-model.config.reference_points.recent :])
+
+
 def component_name(key: str) -> str:
     """A component of the objective, in words."""
     kind, _, index = key.partition(".")
@@ -76,7 +88,7 @@ def extremes(model: Model, series: str, rows: pd.DataFrame) -> str:
     lowest = year_list(known.index[known == known.min()])
     return (
         f"{subject} ranges from {number(known.min())} {units} in {lowest} to "
-        f"{number(known.max())} in {known.idxmax()}."
+        f"{number(known.max())} {units} in {known.idxmax()}."
     )
 
 

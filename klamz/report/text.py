@@ -93,7 +93,7 @@ def plain(text: str) -> str:
 
 
 def number(value: float | None, digits: int = 3) -> str:
-    """Round to `digits` significant figures, but never round away whole units: 1,234 and 0.0123.
+    """Round to `digits` significant figures: 1,230 and 0.0123.
 
     Values too small or large to read that way are written with a power of ten.
     """
@@ -105,11 +105,17 @@ def number(value: float | None, digits: int = 3) -> str:
         return "0"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     if -6 < int(exponent) < 13:
-        text = f"{value:,.{max(digits - 1 - int(exponent), 0)}f}"
+        rounded = float(f"{mantissa}e{exponent}")
+        text = f"{rounded:,.{max(digits - 1 - int(exponent), 0)}f}"
     else:
         raised = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
         text = f"{mantissa} × 10{raised}"
     return text.replace("-", "−")
+
+
+def ratio(value: float) -> str:
+    """A ratio, with enough digits to show which side of 1 it lies on."""
+    return next((number(value, n) for n in range(3, 9) if float(f"{value:.{n}g}") != 1), "1.00")
 
 
 def percent(fraction: float | None, digits: int = 0) -> str:

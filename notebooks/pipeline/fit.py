@@ -13,6 +13,7 @@ from pathlib import Path
 
 import klamz
 from klamz.analysis.sensitivity import sensitivity
+from klamz.analysis.tuning import scan_change_year, tune_sigma
 from klamz.outputs import write_csv
 from klamz.report.document import Section, save_sections
 from klamz.report.sections.dynamics import production_section, rates_section
@@ -23,6 +24,7 @@ from klamz.report.sections.profile import profile_section, q_profile
 from klamz.report.sections.retrospective import retrospective_section
 from klamz.report.sections.sensitivity import sensitivity_section, sensitivity_table
 from klamz.report.sections.status import status_section
+from klamz.report.sections.tuning import change_year_section, tuning_section
 
 sections = []
 
@@ -90,6 +92,21 @@ profile = q_profile(fit)
 keep(profile_section(fit, profile))
 
 # %% [markdown]
+# ## Choices about recruitment
+#
+# With `tune = true` under `[recruitment]`, the model is refitted over a ladder of σ_R. With
+# `scan_change_year = true`, it is refitted with a step in each year. Neither alters the base run.
+
+# %%
+recruitment = getattr(fit.model.config, "recruitment", None)
+tuning = tune_sigma(fit.model) if getattr(recruitment, "tune", False) else None
+keep(tuning_section(fit.model, tuning))
+
+# %%
+scan = scan_change_year(fit.model) if getattr(recruitment, "scan_change_year", False) else None
+keep(change_year_section(scan))
+
+# %% [markdown]
 # ## Save
 
 # %%
@@ -98,4 +115,8 @@ retro.save(Path(out, "retrospective"))
 write_csv(sensitivity_table(fit, runs), Path(out, "sensitivity.csv"))
 if profile is not None:
     write_csv(profile, Path(out, "profile.csv"))
+if tuning:
+    write_csv(tuning.table, Path(out, "tuning.csv"))
+if scan:
+    write_csv(scan.table, Path(out, "change_year.csv"))
 save_sections(sections, out)

@@ -4,17 +4,17 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from klamz.analysis.bootstrap import Bootstrap
+from klamz.analysis.residuals import root_mean_square
 from klamz.analysis.result import Fit
 from klamz.report import charts
 from klamz.report.charts import INTERVAL, LEVEL, capital, noun
 from klamz.report.document import Section
-from klamz.report.sections.index_fits import root_mean_square
 from klamz.report.style import COLOURS, legend
-from klamz.report.text import count, listing, number, percent, ref
+from klamz.report.text import bold, count, listing, number, percent, ref
 from klamz.report.year_panels import year_panels
 
 _SIMILAR = 1.25  # CVs within this factor of one another are said to agree
-_MANY_FAILURES = 0.05
+_MANY_FAILURES = 0.1
 
 
 def bootstrap_section(bootstrap: Bootstrap) -> Section:
@@ -32,11 +32,12 @@ def bootstrap_section(bootstrap: Bootstrap) -> Section:
         return section.note("Too few replicates converged to measure their spread.")
     if failures > _MANY_FAILURES * total:
         section.note(
-            f"With {percent(failures / total)} of the replicates lost, those that remain may "
-            "understate the uncertainty."
+            f"{bold('The bootstrap statistics may be biased.')} {percent(failures / total)} of the "
+            "replicates failed. Failures are seldom a random sample, so the CVs and intervals from "
+            "those that remain may be too narrow, and their mean may be shifted."
         )
     table = bootstrap.statistics(LEVEL)
-    section.paragraph(_comparison(fit, table))
+    section.paragraph(_comparison(fit, table, failures > _MANY_FAILURES * total))
     subject = listing(noun(model, name) for name in model.key_series)
     ranges = " ".join(
         f"For {noun(model, str(name))}, bootstrap CVs run from {percent(rows['cv'].min())} to "
@@ -63,7 +64,7 @@ def bootstrap_section(bootstrap: Bootstrap) -> Section:
     return section.table("bootstrap-cvs", shown, caption, data)
 
 
-def _comparison(fit: Fit, table: pd.DataFrame) -> str:
+def _comparison(fit: Fit, table: pd.DataFrame, biased: bool) -> str:
     model = fit.model
     rows = table[table["series"] == model.stock_series]
     ours, delta = rows["cv"].median(), rows["delta_cv"].median()
@@ -93,7 +94,8 @@ def _comparison(fit: Fit, table: pd.DataFrame) -> str:
     last = rows.iloc[-1]
     sentences.append(
         f"In {last['year']}, the replicates' mean is {percent(abs(last['bias']), 1)} "
-        f"{'above' if last['bias'] > 0 else 'below'} the estimate."
+        f"{'above' if last['bias'] > 0 else 'below'} the estimate"
+        f"{', which may owe much to the failures' if biased else ''}."
     )
     return " ".join(sentences)
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from klamz.analysis.bridge import Bridge
 from klamz.model import Model
+from klamz.report.charts import noun
 from klamz.report.document import Section
 from klamz.report.style import COLOURS, legend, new_figure, year_axis
 from klamz.report.text import MISSING, bold, count, listing, number, percent, ref
@@ -15,7 +16,7 @@ def bridge_section(model: Model, bridge: Bridge | None) -> Section | None:
     """The steps, their effects, and whether they end at the base run. None without a bridge."""
     if bridge is None:
         return None
-    steps, stock = bridge.steps, "abundance" if model.in_numbers else "biomass"
+    steps, stock = bridge.steps, noun(model, "biomass")
     section = Section("Bridge to this assessment", "bridge")
     section.paragraph(
         f"The bridge has {count(len(model.config.bridge), 'step')}. Each keeps the changes before "

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from klamz.inputs.schema import ReferencePoint, TableSource
 from klamz.model import Model
+from klamz.report.charts import noun
 from klamz.report.document import Section
 from klamz.report.text import MISSING, code, listing, ref, sub, year_list
 from klamz.status import year_span
@@ -143,7 +144,7 @@ def _reference_point(model: Model, point: ReferencePoint) -> str:
     if point.of is None:
         basis = _value(model, point.value)
     else:
-        basis = "abundance" if point.of == "biomass" and model.in_numbers else point.of
+        basis = noun(model, point.of)
         values = model.recipes(model.parameters.pack({}), model.data)[point.of]()
         constant_M = point.of == "M" and values.min() == values.max()
         if values.ndim > 1 and not constant_M:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from klamz.model import Model
+from klamz.report.charts import index_label
 from klamz.report.document import Section
 from klamz.report.style import COLOURS, legend, new_figure, year_axis
 from klamz.report.text import MISSING, count, italic, listing, number, percent, ref, year_list
@@ -128,7 +129,7 @@ def _indices(section: Section, model: Model) -> None:
         ax.plot(used.year, used.value, "o", color=COLOURS[0], ms=4, label="Observed")
         if len(excluded):
             ax.plot(excluded.year, excluded.value, "x", color=COLOURS[1], label="Excluded")
-        ax.set(title=listing(names), ylabel=_axis_label(model, names[0]))
+        ax.set(title=listing(names), ylabel=index_label(model, names[0]))
         ax.set(xlim=(model.years[0] - 1, model.years[-1] + 1), ylim=(0, None))
         if len(used):
             low, high = used.loc[used.value.idxmin()], used.loc[used.value.idxmax()]
@@ -168,10 +169,3 @@ def _distinct(series: dict[str, pd.DataFrame]) -> list[list[str]]:
             name
         )
     return list(groups.values())
-
-
-def _axis_label(model: Model, name: str) -> str:
-    """A swept-area index is in the model's units. A ready-made one is in units of its own."""
-    settings = getattr(model.config, "index", {}).get(name)
-    derived = settings is not None and settings.table.derived == "swept-area"
-    return f"Swept-area biomass ({model.units})" if derived else "Index (its own units)"

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from klamz.analysis.result import Fit
+from klamz.report.charts import noun
 from klamz.report.document import Section
 from klamz.report.style import COLOURS, legend, log_axis, new_figure, year_axis
 from klamz.report.text import count, listing, number, percent, ref
@@ -19,7 +20,7 @@ def history_section(fit: Fit) -> Section | None:
         return None
     history = model.history.sort_values("year", kind="stable")
     order = list(model.history.dropna(subset="biomass").assessment.unique())
-    stock = "abundance" if model.in_numbers else "biomass"
+    stock = noun(model, "biomass")
     current = fit.series("biomass", LEVEL)
     shared = history.dropna(subset="biomass").merge(current, on="year")
     summary = _summary(history.dropna(subset="biomass"), shared).reindex(order).reset_index()

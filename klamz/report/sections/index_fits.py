@@ -7,20 +7,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from klamz.analysis.residuals import RUNS_LEVEL, RUNS_POINTS, residual_table, root_mean_square
 from klamz.analysis.result import Fit
-from klamz.report.charts import GREY, INTERVAL, decimals, from_zero, span
+from klamz.report.charts import GREY, INTERVAL, decimals, from_zero, index_label, span
 from klamz.report.document import Section
-from klamz.report.sections.data import _axis_label
 from klamz.report.style import COLOURS, legend, log_axis, new_figure, year_axis
-from klamz.report.text import count, italic, listing, number, ref
+from klamz.report.text import count, italic, listing, number, percent, ref
 from klamz.survey.swept_area import lognormal_interval
 
 _PER_FIGURE = 5
 _WIDE_RANGE = 15  # an index that varies by more than this factor is drawn on a log scale
-
-
-def root_mean_square(values: pd.Series) -> float:
-    return float(np.sqrt((values**2).mean()))
 
 
 def add_index_fits(section: Section, fit: Fit) -> None:
@@ -52,25 +48,34 @@ def add_index_fits(section: Section, fit: Fit) -> None:
             f"against year, {rows['year'].min()} to {rows['year'].max()}, each beside a stem chart "
             f"of its residuals: {ranges}.",
         )
-    data = pd.DataFrame(
-        {
-            "index": name,
-            "observations": len(rows),
-            "fitted": rows["active"].sum(),
-            "rms_log_residual": root_mean_square(rows["residual"]),
-            "rms_standardised": root_mean_square(rows["standardised"]),
-        }
-        for name, rows in residuals.groupby("index", sort=False)
-    )
-    shown = data.assign(**{name: data[name].map(decimals) for name in data.filter(like="rms")})
-    headings = ["Index", "Observations", "With weight", "RMS, log scale", "RMS, standardised"]
+    data = residual_table(fit)
+    shown = {
+        "Index": data["index"],
+        "Observations": data["observations"],
+        "With weight": data["fitted"],
+        "Survey CV": data["survey_cv"].map(percent),
+        "Residual CV": data["residual_cv"].map(percent),
+        "RMS, standardised": data["rms_standardised"].map(decimals),
+        "Runs p": [decimals(p, 3) for p in data["runs_p"]],
+    }
     section.table(
         "index-residuals",
-        shown.set_axis(headings, axis=1),
-        "Root mean square (RMS) residuals. The standardised RMS is near 1 where an index scatters "
-        "about the model as much as its CVs imply.",
+        pd.DataFrame(shown),
+        "Residuals by index. Where an index scatters about the model as much as expected, its "
+        "residual CV is near its survey CV, and the root mean square (RMS) of its standardised "
+        f"residuals is near 1. The runs test needs {RUNS_POINTS} observations; p below "
+        f"{RUNS_LEVEL} means that residuals of one sign come together more than by chance.",
         data,
     )
+
+
+def _runs(fit: Fit) -> str:
+    tested = residual_table(fit).query("fitted > 0").dropna(subset="runs_p")
+    if tested.empty:
+        return "No fitted index has enough observations for a runs test."
+    if len(failed := tested["index"][tested["runs_p"] < RUNS_LEVEL]):
+        return f"The runs test finds a pattern in the residuals of {listing(map(italic, failed))}."
+    return "The runs test finds no pattern in the residuals of any fitted index."
 
 
 def _findings(fit: Fit) -> str:
@@ -88,6 +93,7 @@ def _findings(fit: Fit) -> str:
         )
         if rms > 1.25:
             sentences.append("The intervals take the CVs as given, and may be too narrow.")
+        sentences.append(_runs(fit))
     if idle := [name for name in residuals["index"].unique() if name not in set(active["index"])]:
         sentences.append(
             f"The residuals of {listing(map(italic, idle))} have no weight in the fit."
@@ -112,7 +118,7 @@ def index_figure(fit: Fit, names: Sequence[str]) -> Figure:
             left.plot(own["year"], own["observed"], "o", label=label, **style)  # type: ignore[arg-type]
             right.plot(own["year"], own["standardised"], "o", **style)  # type: ignore[arg-type]
         left.set_title(name, loc="left")
-        left.set_ylabel(_axis_label(fit.model, name).replace(" (", "\n("))
+        left.set_ylabel(index_label(fit.model, name).replace(" (", "\n("))
         if rows["observed"].max() > _WIDE_RANGE * rows["observed"].min():
             log_axis(left)
             left.yaxis.set_minor_locator(NullLocator())

@@ -8,9 +8,8 @@ from klamz.analysis.result import Fit
 from klamz.report import charts
 from klamz.report.charts import GREY, INTERVAL, LEVEL, axis_label, capital, interval, noun, unit
 from klamz.report.document import Section
-from klamz.report.sections.summary import _ratio
 from klamz.report.style import COLOURS, legend, new_figure
-from klamz.report.text import number, ref, year_list
+from klamz.report.text import number, ratio, ref, year_list
 
 _POINTS = {"biomass_threshold": "threshold", "biomass_target": "target", "F_limit": "limit"}
 
@@ -66,18 +65,15 @@ def status_section(fit: Fit) -> Section:
     )
 
 
-def _recent(fit: Fit) -> str:
-    return year_list(fit.model.years[-fit.model.config.reference_points.recent :])
-
-
 def _finding(fit: Fit, point: str) -> str:
     status = fit.quantities(LEVEL).loc[f"{point}_status"]
     ratios = fit.series(f"{point}_ratio")
     side = "above" if point == "F_limit" else "below"
     beyond = ratios["year"][ratios["value"] > 1 if side == "above" else ratios["value"] < 1]
+    years = charts.recent_years(fit.model)
     text = (
-        f"{capital(noun(fit.model, _series(fit, point)))} in {_recent(fit)} "
-        f"{'was' if _recent(fit).isdigit() else 'averaged'} {_ratio(status['value'])} times the "
+        f"{capital(noun(fit.model, _series(fit, point)))} in {years} "
+        f"{'was' if years.isdigit() else 'averaged'} {ratio(status['value'])} times the "
         f"{_POINTS[point]}"
     )
     if status["se"] > 0:
@@ -100,7 +96,7 @@ def _add_table(section: Section, fit: Fit, points: list[str]) -> None:
             ],
             "Value": data["value"].map(number),
             INTERVAL: list(map(interval, data["lower"], data["upper"])),
-            f"Ratio, {_recent(fit)}": ratios["value"].map(_ratio),
+            f"Ratio, {charts.recent_years(fit.model)}": ratios["value"].map(ratio),
             f"Ratio's {INTERVAL}": list(map(interval, ratios["lower"], ratios["upper"])),
         }
     )

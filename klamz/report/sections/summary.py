@@ -6,9 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from klamz.report import text
 from klamz.report.area import Area, area_names
+from klamz.report.charts import capital, noun, recent_years
 from klamz.report.document import Section
-from klamz.report.text import MISSING, bold, listing, number, percent, ref, year_list
+from klamz.report.text import MISSING, bold, listing, number, percent, ref
 
 # Each reference point: what it is called, and the verdicts below it, on it and above it.
 _POINTS = {
@@ -77,13 +79,7 @@ def limits_section(areas: Sequence[Area]) -> Section | None:
 
 
 def _stock(area: Area) -> str:
-    if area.model.in_numbers:
-        return "Abundance"
-    return "Spawning biomass" if area.model.stock_series == "ssb" else "Biomass"
-
-
-def _recent_years(area: Area) -> str:
-    return year_list(area.model.years[-area.model.config.reference_points.recent :])
+    return capital(noun(area.model, area.model.stock_series))
 
 
 def _range(estimate: dict[str, Any]) -> str:
@@ -95,7 +91,7 @@ def _range(estimate: dict[str, Any]) -> str:
 
 def _estimates(area: Area) -> list[str]:
     stock, F = (area.summary["quantities"][f"recent_{name}"] for name in ("biomass", "F"))
-    years = _recent_years(area)
+    years = recent_years(area.model)
     verb = "was" if years.isdigit() else "averaged"
     level = percent(area.summary["interval_level"])
     stock_range, F_range = (
@@ -128,11 +124,6 @@ def _ratios(area: Area) -> dict[str, dict[str, Any]]:
     return ratios
 
 
-def _ratio(value: float) -> str:
-    """A ratio, with enough digits to show which side of 1 it lies on."""
-    return next((number(value, n) for n in range(3, 9) if float(f"{value:.{n}g}") != 1), "1.00")
-
-
 def _status(area: Area) -> list[str]:
     ratios = _ratios(area)
     if not area.model.config.reference_points.defined():
@@ -145,7 +136,7 @@ def _status(area: Area) -> list[str]:
         known = {name: ratios[name] for name in names if name in ratios}
         if known:
             multiples = [
-                f"{_ratio(r['value'])} times the {_POINTS[n][0]}" for n, r in known.items()
+                f"{text.ratio(r['value'])} times the {_POINTS[n][0]}" for n, r in known.items()
             ]
             verdict = _VERDICTS.get((names[0], known.get(names[0], {}).get("answer", "")))
             ending = f", so {bold(verdict)}" if verdict else ""
@@ -166,7 +157,7 @@ def _status(area: Area) -> list[str]:
 def _rows(area: Area) -> dict[str, dict[str, Any]]:
     """An area's column of the summary table: each row's text, and its numbers if it has any."""
     model, quantities = area.model, area.summary["quantities"]
-    stock, years = _stock(area), _recent_years(area)
+    stock, years = _stock(area), recent_years(area.model)
     when = years if years.isdigit() else f"mean of {years}"
     catch = float(model.catch.set_index("year")["catch"][model.years[-1]])
     rows: dict[str, dict[str, Any]] = {
@@ -179,12 +170,12 @@ def _rows(area: Area) -> dict[str, dict[str, Any]]:
         for name, ratio in ratios.items():
             subject, units = ("F", "per year") if name == "F_limit" else (stock, model.units)
             rows[f"{subject} {_POINTS[name][0]} ({units})"] = quantities[name]
-            rows[f"{subject} / {_POINTS[name][0]}"] = ratio | {"text": _ratio(ratio["value"])}
+            rows[f"{subject} / {_POINTS[name][0]}"] = ratio | {"text": text.ratio(ratio["value"])}
         rows |= {_POINTS[name][1]: {"text": ratio["answer"]} for name, ratio in ratios.items()}
     rows["Model converged"] = {"text": "Yes" if area.converged else "No"}
 
-    def text(cell: dict[str, Any]) -> str:
+    def written(cell: dict[str, Any]) -> str:
         value = cell.get("text") or number(cell["value"])
         return f"{value} ({_range(cell)})" if _range(cell) else value
 
-    return {key: cell | {"text": text(cell)} for key, cell in rows.items()}
+    return {key: cell | {"text": written(cell)} for key, cell in rows.items()}

@@ -1,0 +1,60 @@
+"""Whether each index scatters about the model at random, and by as much as its CVs imply."""
+
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from klamz.analysis.result import Fit
+
+RUNS_LEVEL = 0.05
+RUNS_POINTS = 4
+
+
+def runs_test(residuals: ArrayLike) -> float:
+    """The one-sided p-value for too few runs of one sign among residuals in time order.
+
+    Residuals of exactly zero have no sign and are left out. The result is NaN with fewer than
+    four signs, and 0 if they are all the same.
+    """
+    values = np.asarray(residuals, dtype=float)
+    positive = values[np.abs(values) > 0] > 0
+    n, a = len(positive), int(positive.sum())
+    if n < RUNS_POINTS:
+        return np.nan
+    if a in (0, n):
+        return 0.0
+    pairs = 2 * a * (n - a)
+    runs = 1 + int((positive[1:] != positive[:-1]).sum())
+    variance = pairs * (pairs - n) / (n**2 * (n - 1))
+    return NormalDist(1 + pairs / n, variance**0.5).cdf(runs)
+
+
+def root_mean_square(values: pd.Series) -> float:
+    return float(np.sqrt((values**2).mean()))
+
+
+def residual_table(fit: Fit) -> pd.DataFrame:
+    """A row for each index, on its observations with weight, or on all of them if none has any.
+
+    `residual_cv` and `survey_cv` each turn a mean variance v on the log scale into √(e^v − 1), so
+    they compare directly. `runs_p` is from `runs_test`.
+    """
+    table = []
+    for name, given in fit.residuals.groupby("index", sort=False):
+        rows = given[given["active"]] if given["active"].any() else given
+        with np.errstate(over="ignore"):
+            residual_cv = np.sqrt(np.expm1((rows["residual"] ** 2).mean()))
+        table.append(
+            {
+                "index": name,
+                "observations": len(given),
+                "fitted": given["active"].sum(),
+                "survey_cv": np.sqrt(np.expm1(np.log1p(rows["cv"] ** 2).mean())),
+                "residual_cv": residual_cv,
+                "rms_standardised": root_mean_square(rows["standardised"]),
+                "runs_p": runs_test(rows.sort_values("year", kind="stable")["residual"]),
+            }
+        )
+    return pd.DataFrame(table)

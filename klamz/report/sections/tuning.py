@@ -1,0 +1,91 @@
+"""The runs behind a choice of σ_R, and of the year in which recruitment changed."""
+
+import pandas as pd
+
+from klamz.analysis.residuals import RUNS_LEVEL
+from klamz.analysis.tuning import Scan, Tuning
+from klamz.model import Model
+from klamz.report import charts
+from klamz.report.charts import GREY, axis_label, decimals
+from klamz.report.document import Section
+from klamz.report.style import COLOURS, legend, new_figure, year_axis
+from klamz.report.text import MISSING, count, number, ref, sub, year_list
+
+_SIGMA = f"σ{sub('R')}"
+_CLOSE = 2  # objectives within this of the lowest fit about as well
+_HEADINGS = {
+    "converged": "Converged",
+    "no_pattern": "No pattern",
+    "not_overfitted": "Not overfitted",
+    "old_fit_better": "Old fit better",
+}
+
+
+def tuning_section(model: Model, tuning: Tuning | None) -> Section | None:
+    if tuning is None:
+        return None
+    table = tuning.table
+    section = Section("Tuning the variability of recruitment", "tuning")
+    section.paragraph(
+        f"The model was refitted with {count(len(table), 'value')} of {_SIGMA}, in search of the "
+        f"smallest that explains the indices ({ref('tuning-table')}). An acceptable run converges; "
+        f"leaves no pattern in the residuals of any fitted index (runs test, p ≥ {RUNS_LEVEL}); "
+        "has a residual CV no smaller than the survey CV for each index of new recruits, or for "
+        "every index if there is none; and fits older animals better than new recruits."
+    )
+    choice = "No value is chosen" if tuning.sigma is None else f"The choice is {tuning.sigma:g}"
+    section.paragraph(
+        f"{choice}: {tuning.reason}. Tuning does not alter the base run, which uses the "
+        f"{_SIGMA} in {ref('settings')}."
+    )
+    shown = {
+        _SIGMA: table["sigma"].map("{:g}".format),
+        axis_label(model, model.stock_series): table["final_biomass"].map(number),
+        "Objective": table["data_objective"].map(decimals),
+        "Runs p": [decimals(p, 3) for p in table["runs_p"]],
+        "Residual / survey CV": table["cv_ratio"].map(decimals),
+    } | {
+        heading: [MISSING if pd.isna(met) else "yes" if met else "no" for met in table[name]]
+        for name, heading in _HEADINGS.items()
+    }
+    caption = (
+        f"Runs over {_SIGMA}, with the stock in {model.years[-1]}. The objective leaves out the "
+        "penalty on recruitment. The p-value and the ratio of CVs are the lowest among the "
+        "indices. A dash marks what could not be tested."
+    )
+    return section.table("tuning-table", pd.DataFrame(shown), caption, table)
+
+
+def change_year_section(scan: Scan | None) -> Section | None:
+    if scan is None:
+        return None
+    table = scan.table
+    section = Section("Year of a change in recruitment", "change-year")
+    if table.empty:
+        return section.paragraph("The series is too short to look for a change in recruitment.")
+    text = f"A step in expected recruitment was fitted at each of {year_list(table['year'])}."
+    if scan.year is None:
+        return section.paragraph(f"{text} No run converged, so no year is chosen.")
+    rise = table["objective"] - table["objective"].min()
+    rivals = year_list(table["year"][(rise < _CLOSE) & (table["year"] != scan.year)])
+    text += f" The objective is lowest with the step in {scan.year} ({ref('change-year-plot')}). "
+    text += f"It is within {_CLOSE} of that for {rivals or 'no other year'}."
+    if failed := year_list(table["year"][~table["converged"]]):
+        text += f" The runs for {failed} did not converge."
+    section.paragraph(
+        f"{text} Some year always fits best, so this alone does not show that recruitment "
+        "changed. The scan does not alter the base run."
+    )
+    fig, (ax,) = new_figure(height=2.6)
+    ax.plot(table["year"], rise, ".-", color=COLOURS[0], label="Objective")
+    ax.axhline(_CLOSE, color=GREY, ls="--", lw=0.8, label=f"Within {_CLOSE} of the lowest")
+    year_axis(ax)
+    ax.set(xlabel="First year after the step", ylabel="Rise in objective")
+    legend(fig)
+    return section.figure(
+        "change-year-plot",
+        fig,
+        "The objective for each year of change, above its lowest value.",
+        f"Line chart of the rise in the objective, {charts.span(rise)}, against the year of the "
+        f"step, {year_list(table['year'])}. It is lowest in {scan.year}.",
+    )
