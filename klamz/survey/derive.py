@@ -9,7 +9,8 @@ from klamz.inputs.catch import CatchTable, read_catch_rows
 from klamz.inputs.log import InputLog
 from klamz.inputs.rows import spans
 from klamz.inputs.validate import nearest
-from klamz.survey.settings import Regions, SweptArea
+from klamz.survey.settings import Regions, SweptArea, Tows
+from klamz.survey.stratified import relative_exploitation
 from klamz.survey.swept_area import (
     area_biomass,
     correct_for_efficiency,
@@ -18,9 +19,10 @@ from klamz.survey.swept_area import (
     region_biomass,
     sum_by_area,
 )
-from klamz.survey.tables import read_regions, read_survey, regional_catch
+from klamz.survey.tables import check_regions, read_regions, read_survey, regional_catch
+from klamz.survey.tow_survey import TowSurvey, load_survey
 
-DERIVED = ("swept-area",)
+DERIVED = ("swept-area", "tows")
 
 
 class Regional(Protocol):
@@ -34,14 +36,46 @@ class Regional(Protocol):
     def regions(self) -> Regions | None: ...
     @property
     def swept_area(self) -> SweptArea | None: ...
+    @property
+    def tows(self) -> Tows | None: ...
+    @property
+    def years(self) -> list[int]: ...
 
 
 def derived_table(name: str, config: Regional, log: InputLog) -> pd.DataFrame:
-    """An index by area, with columns area, year, value and cv."""
+    """An index by area, with columns area, year, value and cv, and for tows `index`."""
     if name not in DERIVED:
         raise InputError(f'derived = "{name}"', "is no derived table", nearest(name, DERIVED))
+    if name == "tows":
+        return tow_survey(config, log).indices(config.area, log)
     _, by_area = swept_biomass(config, log)
     return by_area.rename(columns={"swept": "value", "swept_cv": "cv"})
+
+
+def tow_survey(config: Regional, log: InputLog) -> TowSurvey:
+    """The tow records as they were known in the model's last year."""
+    if config.tows is None:
+        raise InputError('derived = "tows"', "needs a [tows] table", "Add it to the configuration")
+    return load_survey(config.tows, config.years[1], log)
+
+
+def tow_exploitation(config: Regional, survey: TowSurvey, catch: pd.DataFrame) -> pd.DataFrame:
+    """The area's catch against its mean catch per tow, for each survey in the catch's years.
+
+    If the tows also give swept-area biomass, `rate` is catch over that biomass, corrected.
+    """
+    means = survey.within(survey.means(survey.settings.fishable_columns), config.area)
+    means = means[["year", "value", "cv", "sampled", "borrowed"]].sort_values("year")
+    table = relative_exploitation(catch[["year", "catch", "filled"]], means)
+    if config.swept_area is None or config.swept_area.table.derived != "tows":
+        return table
+    by_region, _ = swept_biomass(config, InputLog())
+    strata = survey.within(survey.members, config.area).stratum
+    regions = survey.strata.region[survey.strata.stratum.isin(strata)].unique()
+    biomass = area_biomass(by_region, pd.DataFrame({"region": regions, "area": ""}))
+    biomass = correct_for_efficiency(biomass, config.swept_area)[["year", "corrected"]]
+    table = table.merge(biomass, how="left", on="year")
+    return table.assign(rate=table.catch / table.corrected.where(table.corrected > 0))
 
 
 def sum_regions(frame: pd.DataFrame, config: Regional, log: InputLog) -> pd.DataFrame:
@@ -82,7 +116,12 @@ def swept_biomass(config: Regional, log: InputLog) -> tuple[pd.DataFrame, pd.Dat
             'derived = "swept-area"', "needs a [swept_area] table", "Add it to the configuration"
         )
     regions, members = regions_and_areas(config, log, "[swept_area]")
-    by_region = region_biomass(read_survey(settings, regions, log), regions, settings)
+    if settings.table.derived == "tows":
+        survey = tow_survey(config, log).catch_rates(log)
+        check_regions(survey, regions)
+    else:
+        survey = read_survey(settings, regions, log)
+    by_region = region_biomass(survey, regions, settings)
     by_area = area_biomass(by_region, members)
     for area, names in members.groupby("area", sort=False).region:
         surveyed = set(by_region.year[by_region.region.isin(names)])

@@ -1,6 +1,8 @@
-"""The `[regions]` and `[swept_area]` tables of a configuration."""
+"""The `[regions]`, `[swept_area]` and `[tows]` tables of a configuration."""
 
-from pydantic import Field
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import BeforeValidator, Field, model_validator
 
 from klamz.inputs.schema import NotNegative, Positive, Settings, Table
 
@@ -15,7 +17,10 @@ class Regions(Settings):
 class SweptArea(Settings):
     """What turns a mean catch per tow into biomass, and how well each factor is known."""
 
-    table: Table = Field(description="region, year, kg_per_tow, cv.")
+    table: Table = Field(
+        description='region, year, kg_per_tow, cv; or `{ derived = "tows" }` for the stratified '
+        "means of the fishable sizes."
+    )
     tow_distance_nm: Positive = Field(description="Length of a standard tow, in nautical miles.")
     dredge_width_nm: Positive = Field(description="Width that the gear sweeps, in nautical miles.")
     kg_per_unit: Positive = Field(description="Kilograms in one of `units`: 1000 for tonnes.")
@@ -30,3 +35,67 @@ class SweptArea(Settings):
     )
     efficiency_cv: NotNegative = Field(description="CV of the efficiency, common to all regions.")
     catch_cv: NotNegative = Field(0.0, description="CV of catch, for that of catch / biomass.")
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+Names = Annotated[list[str], Field(min_length=1), BeforeValidator(_as_list)]
+Role = Literal[
+    "year", "stratum", "cruise", "station", "lat", "lon", "region", "area_nm2", "used_in_index"
+]
+
+
+class Tows(Settings):
+    """A stratified random survey, as tow records. `{ derived = "tows" }` gives its means."""
+
+    table: Table = Field(
+        description="year, stratum and the catch columns; optional cruise, station, and lat and "
+        "lon in decimal degrees."
+    )
+    strata: Table = Field(description="stratum, region, area_nm2; optional used_in_index (1 or 0).")
+    size_classes: dict[str, Names] = Field(
+        min_length=1,
+        description="Each size class's catch column, or columns to add. An index takes the class "
+        "that has its name.",
+    )
+    units: str = Field("kg", description="Unit of the catch in a tow.")
+    fishable: str | None = Field(
+        None,
+        description="The size class for maps, exploitation rates and swept area; "
+        "all the catch columns together unless given.",
+    )
+    omit: list[str] = Field([], description="Columns in which 1 marks a tow to leave out.")
+    columns: dict[Role, str] = Field(
+        {}, description='The files\' own names for columns, such as `{ lat = "latitude" }`.'
+    )
+    areas: dict[str, Names] = Field({}, description="Each assessment area's regions.")
+    total: str = Field("all", description="Name of the area that holds all regions.")
+    fill: Literal["borrow"] | None = Field(
+        None,
+        description="Give a stratum without tows those of the surveys just before and after.",
+    )
+
+    @property
+    def catch_columns(self) -> list[str]:
+        return list(dict.fromkeys(name for names in self.size_classes.values() for name in names))
+
+    @property
+    def fishable_columns(self) -> list[str]:
+        return self.catch_columns if self.fishable is None else self.size_classes[self.fishable]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.fishable is not None and self.fishable not in self.size_classes:
+            raise ValueError(f"has no size class {self.fishable}, which `fishable` names")
+        if self.total in self.areas:
+            raise ValueError(f"has an area called {self.total}, which is the name of the `total`")
+        for name, parts in (*self.size_classes.items(), *self.areas.items()):
+            if len(set(parts)) < len(parts):
+                raise ValueError(f"lists the same name twice for {name}")
+        roles = [self.columns.get(role, role) for role in get_args(Role)]
+        names = [*roles, *self.catch_columns, *self.omit]
+        if repeated := sorted({name for name in names if names.count(name) > 1}):
+            raise ValueError(f"gives the column {repeated[0]} two uses")
+        return self

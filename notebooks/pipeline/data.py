@@ -1,8 +1,9 @@
 # %% [markdown]
 # # Data
 #
-# Read and check one area's catch and indices. Where the configuration has a `[swept_area]` table,
-# the indices are derived from the survey's catch per tow; ready-made indices pass straight through.
+# Read and check one area's catch and indices. Where the configuration has a `[tows]` or a
+# `[swept_area]` table, the indices are derived from the survey's catches; ready-made indices pass
+# straight through.
 
 # %% tags=["parameters"]
 config = "../../data/surfclam/whole.toml"
@@ -18,9 +19,24 @@ from klamz.report.document import save_sections
 from klamz.report.sections.configuration import configuration_section
 from klamz.report.sections.data import data_section
 from klamz.report.sections.swept_area import swept_area_section
+from klamz.report.sections.tows import model_survey, tows_section
+from klamz.report.sections.tows_exploitation import exploitation_section
+from klamz.survey.derive import tow_exploitation
+from klamz.survey.stratified import ten_minute_squares
 
 model = klamz.load(config)
 model
+
+# %% [markdown]
+# ## From tows to means
+#
+# Each stratum's mean catch per tow is weighted by its area. Check the coverage before the trend: a
+# mean can move because a survey missed its best or worst ground.
+
+# %%
+survey = model_survey(model)
+tows = tows_section(survey)
+tows
 
 # %% [markdown]
 # ## From the survey to biomass
@@ -40,6 +56,10 @@ swept_area
 
 # %%
 data = data_section(model)
+if survey:
+    exploitation = tow_exploitation(model.config, survey, model.catch)
+    if section := exploitation_section(model, exploitation, survey):
+        data.add(section)
 data
 
 # %% [markdown]
@@ -52,9 +72,15 @@ configuration
 # %% [markdown]
 # ## Save
 #
-# `catch.csv` and `indices.csv` record this area's inputs exactly as the model sees them.
+# `catch.csv` and `indices.csv` record this area's inputs exactly as the model sees them. Tow
+# records also give their means, coverage, ten-minute squares and exploitation rates.
 
 # %%
-save_sections([swept_area, data, configuration], out)
+save_sections([tows, swept_area, data, configuration], out)
 write_csv(model.catch, Path(out, "catch.csv"))
 write_csv(model.indices, Path(out, "indices.csv"))
+if survey:
+    write_csv(survey.by_size_class, Path(out, "stratified_means.csv"))
+    write_csv(survey.coverage, Path(out, "coverage.csv"))
+    write_csv(ten_minute_squares(survey.positions), Path(out, "ten_minute_squares.csv"))
+    write_csv(exploitation, Path(out, "exploitation.csv"))
