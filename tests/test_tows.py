@@ -8,8 +8,8 @@ from pytest import approx
 import klamz
 from klamz.errors import InputError
 from klamz.inputs.log import InputLog
-from klamz.report.document import Figure, Table
-from klamz.report.sections.tows import model_survey, tows_section
+from klamz.report.document import Figure, Section, Table
+from klamz.report.sections.tows import mark_borrowing, model_survey, tows_section
 from klamz.report.sections.tows_exploitation import exploitation_section
 from klamz.report.sections.tows_maps import _panels
 from klamz.survey.derive import tow_exploitation
@@ -150,6 +150,10 @@ def test_swept_area_and_exploitation_follow_from_the_tows(load):
     assert list(table.rate) == approx([26 / 1000, np.nan, 45 / 1200], nan_ok=True)
     assert list(table.relative) == approx(np.array([2.08, 1, 3]) / (6.08 / 3))
 
+    filled, section = model.changed(BORROW), Section("Swept area", "swept-area")
+    mark_borrowing(section, filled, model_survey(filled))
+    assert section.blocks[0].texts[0].endswith("neighbouring surveys: E in 2002.")
+
 
 def test_ten_minute_squares_are_named_by_their_south_west_corner():
     lat, lon = [40.1, 40.0, 40.33333], [-70.1, -70.16667, -70.0]
@@ -203,7 +207,8 @@ def test_sections_show_the_means_and_mark_what_is_borrowed(load):
     table = tow_exploitation(model.config, survey, model.catch)
     section = tows_section(survey).add(exploitation_section(model, table, survey))
     blocks = {b.label: b for b in section.walk() if isinstance(b, Table | Figure)}
-    assert blocks["tows-means-1"].cells[2] == ["2002", "2.0 (50%)", "14† (16%)", "11† (16%)"]
+    assert blocks["tows-means-1"].cells[2] == ["2002", "2.0 (50%)", "14† (16%)"]
+    assert blocks["tows-means-1-areas"].cells[2] == ["2002", "11† (16%)"]
     assert blocks["exploitation-table"].cells[2][2] == "12.8†"
     assert "18.0 kg per tow" in blocks["tows-map-1"].alt
     assert section.references() <= section.labels()

@@ -51,29 +51,42 @@ class Tows(Settings):
     """A stratified random survey, as tow records. `{ derived = "tows" }` gives its means."""
 
     table: Table = Field(
+        title="Source of tows",
         description="year, stratum and the catch columns; optional cruise, station, and lat and "
-        "lon in decimal degrees."
+        "lon in decimal degrees.",
     )
-    strata: Table = Field(description="stratum, region, area_nm2; optional used_in_index (1 or 0).")
+    strata: Table = Field(
+        title="Source of strata",
+        description="stratum, region, area_nm2; optional used_in_index (1 or 0).",
+    )
     size_classes: dict[str, Names] = Field(
         min_length=1,
+        title="Size classes and their columns",
         description="Each size class's catch column, or columns to add. An index takes the class "
         "that has its name.",
     )
     units: str = Field("kg", description="Unit of the catch in a tow.")
     fishable: str | None = Field(
         None,
+        title="Fishable size class",
         description="The size class for maps, exploitation rates and swept area; "
         "all the catch columns together unless given.",
     )
-    omit: list[str] = Field([], description="Columns in which 1 marks a tow to leave out.")
+    omit: list[str] = Field(
+        [],
+        title="Columns that mark tows to leave out",
+        description="Columns in which 1 marks a tow to leave out.",
+    )
     columns: dict[Role, str] = Field(
-        {}, description='The files\' own names for columns, such as `{ lat = "latitude" }`.'
+        {},
+        title="Names of columns",
+        description='The files\' own names for columns, such as `{ lat = "latitude" }`.',
     )
     areas: dict[str, Names] = Field({}, description="Each assessment area's regions.")
     total: str = Field("all", description="Name of the area that holds all regions.")
     fill: Literal["borrow"] | None = Field(
         None,
+        title="Strata without tows",
         description="Give a stratum without tows those of the surveys just before and after.",
     )
 

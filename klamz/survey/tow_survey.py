@@ -102,15 +102,14 @@ class TowSurvey:
                 f"needs kg per tow, but the tows are in {self.settings.units}",
                 "Give the tows in kg",
             )
-        for _, rows in self.coverage[self.coverage.kind == "region"].groupby("name", sort=False):
-            self._note_holes(rows, log)
+        self._note_holes(self.within(self.coverage, None), log)
         means = self.means(self.settings.fishable_columns).query("kind == 'region'")
         rates = means.rename(columns={"name": "region", "value": "kg_per_tow"}).fillna({"cv": 0.0})
         rates.attrs["file"] = str(self.settings.strata.file)
         return rates[["region", "year", "kg_per_tow", "cv"]]
 
     def _note_holes(self, rows: pd.DataFrame, log: InputLog) -> None:
-        opening = f"{self.settings.table}: in {rows.name.iloc[0]},"
+        opening = f"{self.settings.table}, {rows.kind.iloc[0]} {rows.name.iloc[0]}:"
         if len(years := rows.year[rows.borrowed > 0]):
             log.note(
                 f"{opening} the means for {spans(years)} include tows borrowed from neighbouring "

@@ -19,7 +19,7 @@ from klamz.report.document import save_sections
 from klamz.report.sections.configuration import configuration_section
 from klamz.report.sections.data import data_section
 from klamz.report.sections.swept_area import swept_area_section
-from klamz.report.sections.tows import model_survey, tows_section
+from klamz.report.sections.tows import mark_borrowing, model_survey, tows_section
 from klamz.report.sections.tows_exploitation import exploitation_section
 from klamz.survey.derive import tow_exploitation
 from klamz.survey.stratified import ten_minute_squares
@@ -47,6 +47,7 @@ tows
 
 # %%
 swept_area = swept_area_section(model)
+mark_borrowing(swept_area, model, survey)
 swept_area
 
 # %% [markdown]

@@ -38,6 +38,20 @@ def tows_section(survey: TowSurvey | None) -> Section | None:
     return section
 
 
+def mark_borrowing(swept_area: Section | None, model: Model, survey: TowSurvey | None) -> None:
+    """Warn, in the section on swept-area biomass, of the estimates that rest on borrowed tows."""
+    config: Any = model.config
+    if swept_area is None or survey is None or config.swept_area.table.derived != "tows":
+        return
+    rows = survey.coverage.query("kind == 'region' and borrowed > 0")
+    places = [f"{name} in {year_list(y)}" for name, y in rows.groupby("name", sort=False).year]
+    if places:
+        swept_area.note(
+            f"These estimates, and totals that hold them, include tows borrowed from neighbouring "
+            f"surveys: {'; '.join(places)}."
+        )
+
+
 def _method(section: Section, survey: TowSurvey) -> None:
     strata = survey.strata
     text = (
@@ -133,7 +147,7 @@ def _means(section: Section, survey: TowSurvey, name: str, means: pd.DataFrame, 
     columns = survey.settings.size_classes[name]
     section.paragraph(
         f"The size class {italic(name)} is the catch in {listing(map(italic, columns))} "
-        f"({ref(label)}, {ref(f'{label}-figure')}). {course}."
+        f"({ref(label)}, {ref(f'{label}-areas')}, {ref(f'{label}-figure')}). {course}."
         + (f" Its CV averages {percent(whole.cv.mean())}." if whole.cv.notna().any() else "")
     )
     means = means.assign(
@@ -142,16 +156,14 @@ def _means(section: Section, survey: TowSurvey, name: str, means: pd.DataFrame, 
     subject = f"Stratified mean catch of the size class {italic(name)} ({units})"
     borrowed = means.borrowed.any()
     cells = means.assign(cell=means.apply(_cell, axis=1))
-    # Eight columns of means and CVs are as many as fit the page.
-    for kind, rows in (
-        cells.groupby("kind", sort=False) if means.title.nunique() > 8 else [("", cells)]
-    ):
+    for kind, rows in cells.groupby("kind", sort=False):
         wide = rows.pivot(index="year", columns="title", values="cell")[rows.title.unique()]
         section.table(
             f"{label}-areas" if kind == "area" else label,
             wide.reindex(survey.surveys).fillna(MISSING).rename_axis("Year").reset_index(),
-            f"{subject}, with its CV where the tows give one. A dash means no tows."
-            + (f" {BORROWED} Includes borrowed tows." if borrowed else ""),
+            f"{subject} by {kind}, with its CV where the tows give one."
+            + (" A dash means no tows." if len(rows) < wide.shape[1] * len(survey.surveys) else "")
+            + (f" {BORROWED} Includes borrowed tows." if rows.borrowed.any() else ""),
             rows.drop(columns=["title", "cell"]),
         )
 

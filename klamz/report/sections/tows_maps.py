@@ -65,7 +65,7 @@ def _tow_maps(tows: pd.DataFrame, years: np.ndarray, units: str) -> Figure:
     fig, axes = _panels(tows, years)
     largest = tows.catch.max() or 1.0
     scale = 150 / largest
-    circle: dict[str, Any] = {"color": COLOURS[0], "alpha": 0.5, "lw": 0.3}
+    circle: dict[str, Any] = {"color": COLOURS[0], "alpha": 0.5, "lw": 0.3, "clip_on": False}
     for ax, year in zip(axes, years, strict=True):
         rows = tows[tows.year == year]
         empty, caught = rows[rows.catch == 0], rows[rows.catch > 0]
@@ -114,7 +114,7 @@ def _panels(tows: pd.DataFrame, years: np.ndarray) -> tuple[Figure, list[Axes]]:
     axes = axes[: len(years)]
     for ax, year in zip(axes, years, strict=True):
         ax.set(title=str(year), xlim=tuple(lon), ylim=tuple(lat), aspect=aspect)
-        ax.grid(axis="both")
+        ax.grid(visible=True, axis="both")
         ax.tick_params(labelsize=7)
         for axis, sides in ((ax.xaxis, "WE"), (ax.yaxis, "SN")):
             axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 3, 5, 10]))
