@@ -16,7 +16,7 @@ class Term:
 
     The observations are the model's `data` under the same name as the term. They are normal
     about `expected`, with standard deviation `sd` / √`weight`. A prior's "observation" is its
-    centre. A penalty has none.
+    centre. A penalty has none. With `trials`, they are proportions, binomial about `expected`.
     """
 
     value: Array
@@ -24,6 +24,7 @@ class Term:
     expected: Array = None
     sd: Array = 1.0
     weight: Array = 1.0
+    trials: Array = None
 
 
 def log_sd(cv: Array) -> Array:
@@ -36,3 +37,35 @@ def normal_term(role: Role, observed: Array, expected: Array, sd: Array, weight:
     residual = observed - expected
     value = np.sum(residual * residual * (0.5 * weight / sd**2), axis=-1)
     return Term(value, role, expected, sd, weight)
+
+
+def residual_sd(residuals: Array, weight: Array) -> Array:
+    """σ̂ = √(Σ w r² / Σ w), with shape (batch, 1).
+
+    A floor of 1e-5 keeps the objective finite when the residuals can all be made zero.
+    """
+    shares = weight / np.sum(weight)
+    return np.sqrt(np.sum(residuals**2 * shares, axis=-1, keepdims=True) + 1e-10)
+
+
+def fitted_error_term(observed: Array, expected: Array, weight: Array, emphasis: float) -> Term:
+    """½ n ln Σ w r², with n = Σ w: the normal likelihood at its best standard deviation."""
+    sd, n = residual_sd(observed - expected, weight), np.sum(weight)
+    value = emphasis * n / 2 * np.sum(np.log(n * sd**2), axis=-1)
+    return Term(value, "index", expected, sd, emphasis * weight)
+
+
+def unknown_sd_term(observed: Array, expected: Array, sd: Array, weight: Array) -> Term:
+    """Σ w (ln sd + ½ ((observed − expected) / sd)²), for an `sd` (batch, 1) that is estimated."""
+    value = normal_term("prior", observed, expected, sd, weight).value
+    return Term(value + np.sum(weight * np.log(sd), axis=-1), "prior", expected, sd, weight)
+
+
+def binomial_term(observed: Array, expected: Array, trials: Array, weight: Array) -> Term:
+    """−Σ w n (y ln(p / y) + (1 − y) ln((1 − p) / (1 − y))), for observed proportions y."""
+
+    def gain(y: Array, p: Array) -> Array:
+        return y * np.log((p + 1e-300) / np.where(y > 0, y, 1.0))
+
+    total = gain(observed, expected) + gain(1 - observed, 1 - expected + 1e-15)
+    return Term(-np.sum(weight * trials * total, axis=-1), "data", expected, 1.0, weight, trials)

@@ -39,6 +39,12 @@ def year_span(span: list[int] | None, config: Assessment) -> tuple[int, int]:
     return first, last
 
 
+def year_positions(span: list[int] | None, config: Assessment) -> slice:
+    """The columns of a series that fall in the range."""
+    first, last = (year - config.years[0] for year in year_span(span, config))
+    return slice(max(first, 0), last + 1)
+
+
 def add_status(estimates: Estimates, config: Assessment, stock: str) -> None:
     """Add recent means, each reference point NAME, and the stock's ratios to it.
 
@@ -50,8 +56,7 @@ def add_status(estimates: Estimates, config: Assessment, stock: str) -> None:
         values = estimates[name]
         if values.ndim == 1:
             return values
-        first, last = (year - config.years[0] for year in year_span(span, config))
-        return np.mean(columns(values, slice(max(first, 0), last + 1)), axis=1)
+        return np.mean(columns(values, year_positions(span, config)), axis=1)
 
     def level(point: ReferencePoint) -> Array:
         if point.of is None:

@@ -29,6 +29,7 @@ def fit_at(model: Model, theta: np.ndarray) -> Fit:
     curvature = hessian(model.objective, theta[None], model.data)[0]
     with np.errstate(all="ignore"):
         warnings = list(model.problems(theta[None], model.data))
-    warnings += faults(model.parameters, theta, gradient[0], curvature)
+    # What the model finds wrong is the cause, of which any fault in the derivatives is a symptom.
+    warnings = warnings or faults(model.parameters, theta, gradient[0], curvature)
     covariance = None if warnings else np.linalg.inv(curvature)
     return Fit(model, theta, float(value[0]), float(np.abs(gradient).max()), covariance, warnings)

@@ -49,6 +49,16 @@ def shortfall_penalty(F: Array, G: Array, M: Array) -> Array:
     return 5 * np.sum(np.maximum(F - highest_F(G - M), 0.0) ** 2, axis=-1)
 
 
+def biomass_limit_penalty(C: Array, B: Array, threshold: float) -> Array:
+    """½ Σ max(C / B − κ, 0)²."""
+    return np.sum(np.maximum(C / B - threshold, 0.0) ** 2, axis=-1) / 2
+
+
+def partial_F(F: Array, part: Array, C: Array) -> Array:
+    """F for a part of the catch: F L / C for the landings, and F D / C for the discards."""
+    return F * (part / np.where(C > 0, C, 1.0))
+
+
 @primitive
 def _solve(share: Array, net_growth: Array) -> Array:
     """Newton's method on share = F (e^X − 1) / X, from Pope's approximation, up to the cap."""

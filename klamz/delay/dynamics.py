@@ -31,6 +31,13 @@ def one_year(
     return survivors(R, S, G_new, G_old, F + M)
 
 
+def one_year_at_F(
+    S: Array, U: Array, R: Array, Z: Array, rho: Array, G_new: Array
+) -> tuple[Array, Array]:
+    """Next year's S and U, when F, and so Z = F + M, is given."""
+    return survivors(R, S, G_new, old_growth(rho, S, U), Z)
+
+
 @dataclass(frozen=True)
 class Population:
     """The stock in every year. Each field broadcasts to (batch, years)."""
@@ -69,3 +76,11 @@ def population_from_catch(
     # U_next = e^(−F − M) B gives F back without solving the catch equation again.
     F = np.log((R + S_now) / U_next) * (C > 0) - M * (C > 0)
     return Population(R, S_now, U_now, F, M, rho, G_new)
+
+
+def population_from_F(
+    S_1: Array, U_1: Array, R: Array, F: Array, M: Array, rho: Array, G_new: Array
+) -> Population:
+    """Run `one_year_at_F` through all the years."""
+    S, U = scan(one_year_at_F, S_1, U_1, R, F + M, rho, G_new)
+    return Population(R, columns(S, slice(-1)), columns(U, slice(-1)), F, M, rho, G_new)

@@ -1,4 +1,4 @@
-"""Instantaneous rates of somatic growth, per year. With ρ = 0 all are zero."""
+"""Somatic growth: its instantaneous rates per year, which are zero with ρ = 0, and its curve."""
 
 import autograd.numpy as np
 
@@ -18,3 +18,22 @@ def old_growth(rho: Array, S: Array, U: Array) -> Array:
 def stock_growth(R: Array, S: Array, G_new: Array, G_old: Array) -> Array:
     """G = (R G_new + S G_old) / (R + S)."""
     return (R * G_new + S * G_old) / (R + S)
+
+
+def weight_at_age(age: Array, recruit_age: float, w_k: float, rho: float, J: float) -> Array:
+    """w_a = w_(k−1) + (w_k − w_(k−1)) (1 − ρ^(1+a−k)) / (1 − ρ), with w_(k−1) = J w_k."""
+    return w_k * (J + (1 - J) * (1 - rho ** (1 + age - recruit_age)) / (1 - rho))
+
+
+def from_von_bertalanffy(K: float, t_zero: float, recruit_age: float) -> tuple[float, float]:
+    """ρ = e^(−K), and J = w_(k−1) / w_k, for W = W_max (1 − e^(−K (age − t_zero)))."""
+    before, at = (-np.expm1(-K * (age - t_zero)) for age in (recruit_age - 1, recruit_age))
+    return np.exp(-K), before / at
+
+
+def to_von_bertalanffy(
+    rho: float, J: float, w_k: float, recruit_age: float
+) -> tuple[float, float, float]:
+    """W_max = w_k (1 − ρJ) / (1 − ρ), K = −ln ρ, t_zero = k − 1 − ln[(1 − J) / (1 − ρJ)] / ln ρ."""
+    t_zero = recruit_age - 1 - np.log((1 - J) / (1 - rho * J)) / np.log(rho)
+    return w_k * (1 - rho * J) / (1 - rho), -np.log(rho), t_zero

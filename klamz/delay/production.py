@@ -1,4 +1,4 @@
-"""Surplus production, and recruitment as a rate. Neither is known for the last year."""
+"""Surplus production and recruitment as a rate, for all years but the last; production curves."""
 
 import autograd.numpy as np
 
@@ -18,3 +18,13 @@ def recruitment_rate(stock: Population) -> Array:
     """r_t = ln(B_(t+1) / B_t) + M_t + F_t − G_t, per year."""
     change = np.log(columns(stock.B, _NEXT) / columns(stock.B, _NOW))
     return change + columns(stock.Z - stock.G, _NOW)
+
+
+def schaefer(B: Array, msy: Array, K: Array) -> Array:
+    """P = 4 MSY (B / K)(1 − B / K), which peaks at B = K / 2."""
+    return 4 * msy * B / K * (1 - B / K)
+
+
+def fox(B: Array, msy: Array, K: Array) -> Array:
+    """P = −e MSY (B / K) ln(B / K), which peaks at B = K / e."""
+    return -np.e * msy * B / K * np.log(B / K)

@@ -1,15 +1,30 @@
-"""What log recruitment is expected to be."""
+"""What log recruitment is expected to be. Residuals are r_t = ln R_t − E ln R_t."""
 
 import autograd.numpy as np
 
-from klamz.estimate.arrays import Array, columns
+from klamz.estimate.arrays import Array
 
 
-def mean_residuals(log_R: Array) -> Array:
-    """r_t = ln R_t − the mean of all ln R."""
-    return log_R - np.mean(log_R, axis=1, keepdims=True)
+def spawning_biomass(R: Array, S: Array, mature_new: float, mature_old: float) -> Array:
+    """T = m_new R + m_old S."""
+    return mature_new * R + mature_old * S
 
 
-def random_walk_residuals(log_R: Array) -> Array:
-    """r_t = ln R_t − ln R_(t−1), from the second year."""
-    return columns(log_R, slice(1, None)) - columns(log_R, slice(-1))
+def mean_log_recruitment(log_R: Array, weights: Array) -> Array:
+    """E ln R = Σ w ln R / Σ w, with shape (batch, 1)."""
+    return np.sum(log_R * (weights / np.sum(weights)), axis=1, keepdims=True)
+
+
+def beverton_holt(T: Array, alpha: Array, beta: Array) -> Array:
+    """E ln R = ln(e^α T / (e^β + T)), with T the spawning biomass `lag` years earlier."""
+    return alpha - np.log1p(np.exp(beta) / T)
+
+
+def ricker(T: Array, alpha: Array, beta: Array) -> Array:
+    """E ln R = ln(e^α T) − e^β T."""
+    return alpha + np.log(T) - np.exp(beta) * T
+
+
+def regime_step(step: Array, years: Array, change_year: int) -> Array:
+    """ι_t, which is added to E ln R: zero up to the change year, and `step` after it."""
+    return step * (years > change_year)

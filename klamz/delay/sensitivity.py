@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def usual_changes(model: "DelayDifference") -> list[Change]:
-    """σ_R halved and doubled; M, K = −ln ρ and 1 − J each a third lower and a third higher."""
+    """Of those that are fixed: σ_R halved and doubled; M, K = −ln ρ and 1 − J moved by a third."""
     runs = []
 
     def add(symbol: str, key: str, value: float | np.ndarray) -> None:
@@ -25,13 +25,19 @@ def usual_changes(model: "DelayDifference") -> list[Change]:
             name = f"mean {symbol} = {values.mean():.3g}"
         runs.append(Change(name=name, set=nested(key, setting)))
 
-    for factor in (0.5, 2):
-        add("σR", "recruitment.sigma", factor * model.config.recruitment.sigma)
-    for factor in (2 / 3, 4 / 3):
-        add("M", "mortality.M", factor * model.M)
-    if not model.in_numbers:
-        for factor in (4 / 3, 2 / 3):
-            add("ρ", "growth.rho", min(model.rho**factor, 0.999))
+    config, biology = model.config, model.biology
+    if model.recruits.active and isinstance(config.recruitment.sigma, float):
+        for factor in (0.5, 2):
+            add("σR", "recruitment.sigma", factor * config.recruitment.sigma)
+    if not config.mortality.estimate:
         for factor in (2 / 3, 4 / 3):
-            add("J", "growth.J", 1 - factor * (1 - model.J))
+            add("M", "mortality.M", factor * biology["M"])
+    if config.growth and (curve := config.growth.von_bertalanffy):
+        for factor in (2 / 3, 4 / 3):
+            add("K", "growth.von_bertalanffy.K", factor * curve.K)
+    elif config.growth:
+        for factor in () if config.growth.estimate_rho else (4 / 3, 2 / 3):
+            add("ρ", "growth.rho", np.minimum(biology["rho"] ** factor, 0.999))
+        for factor in (2 / 3, 4 / 3):
+            add("J", "growth.J", 1 - factor * (1 - biology["J"]))
     return runs

@@ -1,17 +1,38 @@
 """Start values from the data, in whatever unit the data have."""
 
-from typing import TYPE_CHECKING
+import copy
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
+
+from klamz.delay.equilibrium import biomass_per_recruit
+from klamz.estimate.newton import newton
+from klamz.inputs.schema import Settings
 
 if TYPE_CHECKING:
     from klamz.delay.model import DelayDifference
 
+S = TypeVar("S", bound=Settings)
 _F = np.geomspace(1e-4, 1.5, 25)
 _FIRST_YEAR = np.array([0.5, 1.0, 3.0])  # old recruits, as multiples of their equilibrium
 
 
 def start_values(model: "DelayDifference") -> np.ndarray:
+    """Starts from a grid; or, for a model with further options, from fits made without them."""
+    simple = _simplified(model)
+    if simple is model:
+        return _grid_starts(model)
+    layout = simple.parameters
+    theta, values = newton(simple.objective, _grid_starts(simple), simple.data, layout.additive)
+    starts = []
+    for row in theta if np.ptp(values) > 1e-4 else theta[:1]:
+        state = simple.state(row[None], simple.data)
+        guesses = {name: value for part in model.parts for name, value in part.guess(state).items()}
+        starts.append(model.parameters.pack(state.p | guesses))
+    return np.vstack(starts)
+
+
+def _grid_starts(model: "DelayDifference") -> np.ndarray:
     """The best of a grid of stocks with constant recruitment, and the best far from it in F.
 
     The grid holds the stocks that the mean catch would keep in equilibrium at each of a wide
@@ -19,16 +40,47 @@ def start_values(model: "DelayDifference") -> np.ndarray:
     """
     catch = model.catch["catch"].mean() or model.indices["value"].mean() * _F[12]
     F, first_year = (grid.reshape(-1, 1) for grid in np.meshgrid(_F, _FIRST_YEAR))
-    rho, J, tau = model.rho, np.mean(model.J), np.exp(-F - np.mean(model.M))
-    recruit_share = (1 - tau) * (1 - rho * tau) / (1 - rho * tau * J)
     biomass = catch / -np.expm1(-F)
+    R = biomass / biomass_per_recruit(F, *(model.biology[x].mean() for x in ("M", "rho", "J")))
     grid = model.parameters.pack(
         {
-            "log_recruitment": np.log(biomass * recruit_share),
-            "log_first_old_recruits": np.log(biomass * (1 - recruit_share) * first_year),
+            "log_recruitment": np.log(R),
+            "log_first_old_recruits": np.log((biomass - R) * first_year),
+            "log_equilibrium_recruitment": np.log(R * first_year),
         }
     )
     with np.errstate(all="ignore"):
         order = np.argsort(model.objective(grid, model.data))
     apart = np.abs(np.log(F[order, 0] / F[order[0], 0])) > np.log(4)
     return grid[[order[0], order[apart][0]]]
+
+
+def _with(settings: S, **changes: object) -> S:
+    return settings.model_copy(update=changes)
+
+
+def _simplified(model: "DelayDifference") -> "DelayDifference":
+    """The model with no parameters but recruitment and the first year, and no fitted variances."""
+    config, recruitment = model.config, model.config.recruitment
+    if not model.recruits.active or recruitment.has_curve:
+        recruitment = _with(recruitment, model="mean", emphasis=1.0, constrain_first=False)
+    if not isinstance(recruitment.sigma, float):
+        recruitment = _with(recruitment, sigma=1.0)
+    plain = {"errors": "cv", "covariates": [], "nonlinear": False, "process_errors": None}
+    fixed = {"estimate": False, "prior": None, "covariates": None, "process_errors": None}
+    simple = copy.copy(model)
+    simple.config = _with(
+        config,
+        catch=_with(config.catch, F="solve"),
+        growth=config.growth and _with(config.growth, estimate_rho=False, rho_prior=None),
+        mortality=_with(config.mortality, **fixed),
+        recruitment=_with(recruitment, change_year=None),
+        index={name: _with(index, **plain) for name, index in config.index.items()},
+        presence={},
+        production=None,
+    )
+    if simple.config.model_dump() == config.model_dump():
+        return model
+    simple.presence = {}
+    # The simpler model is the wrong one, so it should not be held closely to precise data.
+    return simple.with_indices(model.indices.assign(cv=model.indices["cv"].fillna(0.3).clip(0.1)))

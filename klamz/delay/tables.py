@@ -1,32 +1,138 @@
-"""Read, or derive, the catch and index tables of a delay-difference assessment."""
+"""Read, or derive, the tables of a delay-difference assessment."""
 
+from functools import cache
+
+import numpy as np
 import pandas as pd
 
+from klamz.delay.growth import from_von_bertalanffy
+from klamz.delay.index_settings import Index
+from klamz.delay.indices import heinke_survival
 from klamz.delay.settings import DelayConfig
+from klamz.errors import InputError
 from klamz.inputs.catch import read_catch_rows, yearly_catch
-from klamz.inputs.indices import index_observations, read_index_rows
+from klamz.inputs.config import ConfigFile
+from klamz.inputs.indices import INDEX_COLUMNS, index_observations, rows_of_index
 from klamz.inputs.log import InputLog
+from klamz.inputs.rows import refuse, spans, yearly_values
+from klamz.inputs.schema import ByYear, TableSource
+from klamz.inputs.tables import Column, read_table
 from klamz.survey.derive import derived_table, sum_regions
 
 
 def read_catch(config: DelayConfig, log: InputLog) -> pd.DataFrame:
     rows = read_catch_rows(config.catch, log)
+    file = rows.attrs["file"]
     if "region" in rows:
-        file = rows.attrs["file"]
         rows = sum_regions(rows, config, log)
         rows.attrs["file"] = file
-    return yearly_catch(rows, config.catch, config, log)
+    catch = yearly_catch(rows, config.catch, config, log)
+    if config.catch.F == "solve":
+        if config.catch.cv or {"cv", "weight"} & set(catch):
+            log.note('The catch is taken as exact: its cv and weight need F = "estimate".')
+        return catch
+    given = catch.reindex(columns=["cv", "weight"])
+    if "weight" in catch and (blank := given["weight"].isna()).any():
+        log.note(f"The catch has no weight for {spans(catch['year'][blank])}; 1 was taken.")
+    catch[["cv", "weight"]] = given.fillna({"cv": config.catch.cv or np.nan, "weight": 1.0})
+    if (lacking := (catch["catch"] > 0) & ~(catch["cv"] > 0)).any():
+        raise InputError(
+            file,
+            f"has no cv above 0 for {spans(catch['year'][lacking])}, and F is estimated",
+            "Give one in the table, or set `cv` under [catch]",
+        )
+    return catch
 
 
 def read_indices(config: DelayConfig, log: InputLog) -> pd.DataFrame:
-    tables: dict[object, pd.DataFrame] = {}
+    """All observations, with each covariate in a column `covariate.NAME`."""
+
+    @cache
+    def table(source: TableSource, *names: str) -> pd.DataFrame:
+        if source.derived is None:
+            return read_table(source, [*INDEX_COLUMNS, *map(Column, names)], log)
+        frame = derived_table(source.derived, config, log)
+        frame.attrs["file"] = str(source)
+        if absent := set(names) - set(frame):
+            raise InputError(str(source), f"has no column {min(absent)}", "Use a file instead")
+        return frame
+
     observations = []
     for name, index in config.index.items():
-        if index.table not in tables:
-            if index.table.derived is None:
-                tables[index.table] = read_index_rows(index, log)
-            else:
-                tables[index.table] = derived_table(index.table.derived, config, log)
-                tables[index.table].attrs["file"] = str(index.table)
-        observations.append(index_observations(tables[index.table], name, index, config, log))
+        values = ("new", "old") if index.heinke else (index.column,)
+        frame = _with_values(table(index.table, *values, *index.covariates), name, index, config)
+        rows = index_observations(frame, name, index, config, log, needs_cv=index.errors == "cv")
+        for covariate in index.covariates:
+            missing = rows[covariate].isna() & ~rows["excluded"]
+            refuse(rows, missing, f"{covariate} is missing", "Give it, or exclude the year")
+        observations.append(rows.rename(columns={c: f"covariate.{c}" for c in index.covariates}))
     return pd.concat(observations, ignore_index=True)
+
+
+def _with_values(frame: pd.DataFrame, name: str, index: Index, config: DelayConfig) -> pd.DataFrame:
+    if index.cv is not None:
+        frame = frame.assign(cv=frame["cv"].fillna(index.cv) if "cv" in frame else index.cv)
+    if not index.heinke:
+        return frame.rename(columns={index.column: "value"})
+    frame = rows_of_index(frame, name, config)
+    empty = frame[["new", "old"]].min(axis=1).lt(0) | (frame["new"] + frame["old"] == 0)
+    refuse(frame, empty, "new or old is negative, or both are 0", "Correct it, or leave it blank")
+    # A ratio needs next year's survey, which a peel must not see.
+    known = frame[frame["year"] <= config.years[1]].set_index("year")["old"]
+    value = heinke_survival(frame["new"], frame["old"], (frame["year"] + 1).map(known))
+    return frame.assign(value=value).drop(columns=["new", "old"])
+
+
+def read_presence(config: DelayConfig, log: InputLog) -> dict[str, pd.DataFrame]:
+    """For each presence index, its rows: `value` is the fraction of `tows` that was positive."""
+    tables = {}
+    for name, index in config.presence.items():
+        frame = read_table(index.table, [*INDEX_COLUMNS, Column("positive"), Column("tows")], log)
+        frame["value"] = frame["positive"]
+        rows = index_observations(frame, name, index, config, log, needs_cv=False, positive=False)
+        rows = rows[~rows["excluded"]]
+        whole = (rows[["positive", "tows"]] % 1 == 0).all(axis=1) & (rows["tows"] > 0)
+        refuse(
+            rows,
+            ~(whole & rows["positive"].between(0, rows["tows"])),
+            "positive must be a count from 0 to tows",
+            "Correct it, or exclude the year",
+        )
+        tables[name] = rows.assign(value=rows["positive"] / rows["tows"]).reset_index(drop=True)
+    return tables
+
+
+def read_biology(file: ConfigFile, config: DelayConfig, log: InputLog) -> dict[str, np.ndarray]:
+    """The settings that can vary by year, each with shape (1, years), and ρ."""
+
+    def yearly(setting: ByYear, name: str, key: str, default: float = np.nan) -> np.ndarray:
+        where = file.where(*key.split("."))
+        values = yearly_values(setting, name, where, config, log, default)[None]
+        allowed, rule = {
+            "growth.J": (values <= 1, "above 1, so recruits would shrink"),
+            "recruitment.weights": (values >= 0, "negative"),
+            "mortality.covariates": (np.isfinite(values), ""),
+        }.get(key, (values > 0, "not greater than 0"))
+        if not allowed.all():
+            years = spans(config.years[0] + np.flatnonzero(~allowed))
+            raise InputError(where, f"{name} is {rule} in {years}", "Correct it")
+        return values
+
+    growth, rho, J = config.growth, 0.0, 1.0
+    if growth and (curve := growth.von_bertalanffy):
+        rho, J = from_von_bertalanffy(curve.K, curve.t_zero, curve.age)
+    elif growth:
+        rho, J = growth.rho, growth.J  # type: ignore[assignment]
+    biology = {
+        "rho": np.array([[rho]]),
+        "J": yearly(J, "J", "growth.J"),
+        "M": yearly(config.mortality.M, "M", "mortality.M"),
+        "weights": yearly(config.recruitment.weights, "weight", "recruitment.weights", 1.0),
+    }
+    if growth and growth.recruit_weight is not None:
+        biology["w_k"] = yearly(growth.recruit_weight, "recruit_weight", "growth.recruit_weight")
+    if covariates := config.mortality.covariates:
+        biology["covariates"] = np.vstack(
+            [yearly(covariates.table, name, "mortality.covariates") for name in covariates.columns]
+        )
+    return biology

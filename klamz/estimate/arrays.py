@@ -38,14 +38,15 @@ def part(x: Array, index: Any) -> Array:
 
 
 @primitive
-def _place(values: Array, index: Any, shape: tuple[int, ...]) -> Array:
+def place(values: Array, index: Any, shape: tuple[int, ...]) -> Array:
+    """Zeros of this shape, with `values` at `index`."""
     whole = np.zeros(shape)
     whole[index] = values
     return whole
 
 
-defvjp(part, lambda _, x, index: lambda g: _place(g, index, x.shape))
-defvjp(_place, lambda _, values, index, shape: lambda g: part(g, index))
+defvjp(part, lambda _, x, index: lambda g: place(g, index, x.shape))
+defvjp(place, lambda _, values, index, shape: lambda g: part(g, index))
 
 
 def columns(x: Array, index: Any) -> Array:

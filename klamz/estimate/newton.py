@@ -28,27 +28,33 @@ def newton(
     theta = np.array(starts, dtype=float)
     values = np.full(len(theta), np.inf)
     active = np.arange(len(theta))
+    goal = np.full(len(theta), np.inf)  # the gradient that a polishing step has to get under
     for _ in range(iterations):
         value, gradient, hessian = quadratic_model(f, theta[active], data_rows(data, active))
         values[active] = np.where(np.isfinite(value), value, np.inf)
-        going = np.isfinite(hessian).all(axis=(1, 2)) & (np.abs(gradient).max(1) > _TOLERANCE)
-        active = active[going]
+        steepest = np.abs(gradient).max(axis=1)
+        going = np.isfinite(hessian).all(axis=(1, 2))
+        going &= (steepest > _TOLERANCE) & (steepest < goal[active])
+        active, gradient, hessian = active[going], gradient[going], hessian[going]
         if not len(active):
             break
-        steps = _steps(gradient[going], hessian[going])
-        if additive is not None and additive.any():
-            steps = np.hstack([steps, _unlogged_steps(gradient[going], hessian[going], additive)])
-        trials = theta[active, None] + steps
-        tried = _values(f, trials, data_rows(data, active))
+        steps = _steps(gradient, hessian)
         # Close to the minimum, rounding hides the gain, and the plain Newton step is right.
-        rounding = 1e-12 * (1 + np.abs(values[active]))
-        best = np.where(tried[:, 0] <= tried.min(1) + rounding, 0, tried.argmin(1))
-        rows = np.arange(len(active))
-        gain = values[active] - tried[rows, best]
-        moved = gain > -rounding
-        theta[active[moved]] = trials[rows, best][moved]
-        values[active[moved]] = tried[rows, best][moved]
-        active = active[gain > rounding]
+        polish = -(gradient * steps[:, 0]).sum(axis=1) < 1e-9
+        polish &= np.abs(steps[:, 0]).max(axis=1) < 1e-3
+        goal[active] = np.where(polish, steepest[going] / 2, np.inf)
+        theta[active[polish]] += steps[polish, 0]
+        if polish.all():
+            continue
+        if additive is not None and additive.any():
+            steps = np.hstack([steps, _unlogged_steps(gradient, hessian, additive)])
+        searching = active[~polish]
+        trials = theta[searching, None] + steps[~polish]
+        tried = _values(f, trials, data_rows(data, searching))
+        better = tried.min(axis=1) < values[searching]
+        theta[searching[better]] = trials[better, tried.argmin(axis=1)[better]]
+        values[searching[better]] = tried.min(axis=1)[better]
+        active = np.setdiff1d(active, searching[~better])
         if not len(active):
             break
     return theta, values

@@ -20,6 +20,31 @@ def convex_root(residual: Residual, above: Array, *args: Array) -> Array:
     return _root(residual, partial(_secant, untraced(above)), *args)
 
 
+def first_root(residual: Residual, grid: np.ndarray, *args: Array) -> Array:
+    """The first x in the span of `grid` at which a positive residual reaches zero, else NaN.
+
+    The arguments and the result have shape (batch, 1).
+    """
+    return _root(residual, partial(_bracketed, grid), *args)
+
+
+def _bracketed(grid: np.ndarray, f: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """The Illinois method, within the step of the grid where the sign changes."""
+    values = f(grid[None])
+    step = np.argmax(values <= 0, axis=1)[:, None]
+    a, b = (np.where(step > 0, grid[step + shift], np.nan) for shift in (-1, 0))
+    f_a, f_b = (np.take_along_axis(values, step + shift, axis=1) for shift in (-1, 0))
+    for _ in range(50):
+        x = b - f_b * (b - a) / np.where(f_b == f_a, 1.0, f_b - f_a)
+        if not (np.abs(x - b) > 1e-12 * x).any():
+            break
+        f_x = f(x)
+        crossed = f_x * f_b < 0
+        a, f_a = np.where(crossed, b, a), np.where(crossed, f_b, f_a / 2)
+        b, f_b = x, f_x
+    return x
+
+
 def _secant(start: np.ndarray, f: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     previous, x = start + 0.01, start
     f_previous = f(previous)

@@ -40,6 +40,11 @@ class CatchTable(Settings):
     incidental: NotNegative = Field(
         0.0, description="Animals killed and not landed, as a fraction of landings."
     )
+    signed_discards: bool = Field(
+        False,
+        description="Read `discards` as the original KLAMZ does: a negative value is a weight, "
+        "and any other a ratio to landings.",
+    )
     fill: Literal["interpolate"] | None = Field(
         None, description="Interpolate landings linearly in years that have none."
     )
@@ -48,8 +53,15 @@ class CatchTable(Settings):
 def read_catch_rows(settings: CatchTable, log: InputLog) -> pd.DataFrame:
     """The table as it stands in the file."""
     frame = read_table(settings.table, [YEAR, Column("landings"), *_OPTIONAL], log)
+    if settings.signed_discards:
+        if "discards" not in frame or "discard_ratio" in frame:
+            cause = "must have discards and no discard_ratio, as signed_discards is set"
+            raise InputError(frame.attrs["file"], cause, "Change the table or the setting")
+        signed = frame["discards"]
+        frame["discards"], frame["discard_ratio"] = -signed[signed < 0], signed[signed >= 0]
     for name in frame.columns.intersection(["landings", "discards", "discard_ratio", "weight"]):
-        refuse(frame, frame[name] < 0, f"{name} is negative", "Give 0 or more")
+        remedy = "Give 0 or more" + ", or set signed_discards" * (name == "discards")
+        refuse(frame, frame[name] < 0, f"{name} is negative", remedy)
     return frame
 
 

@@ -14,7 +14,11 @@ from klamz.inputs.schema import Located
 
 Key = tuple[str, ...]
 CONTROL_CHARACTER = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
-_REPLACED_WHOLE = {"table", "J", "biomass_threshold", "biomass_target", "F_limit"}
+_REPLACED_WHOLE = {"table", "J", "M", "weights", "recruit_weight"} | {
+    "biomass_threshold",
+    "biomass_target",
+    "F_limit",
+}
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,11 @@
 """Index tables: a row for each observation, aligned by year."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
 from klamz.inputs.log import InputLog
+from klamz.inputs.priors import Emphasis
 from klamz.inputs.rows import (
     AREA,
     YEAR,
@@ -17,14 +16,13 @@ from klamz.inputs.rows import (
     spans,
     within_years,
 )
-from klamz.inputs.schema import Assessment, Fraction, NotNegative, Settings, Table
-from klamz.inputs.tables import Column, read_table
+from klamz.inputs.schema import Assessment, Fraction, Settings, Table
+from klamz.inputs.tables import Column
 
 INDEX_COLUMNS = [
     YEAR,
     AREA,
     Column("index", "text", required=False),
-    Column("value"),
     Column("cv", "cv", required=False),
     Column("timing", "timing", required=False),
     Column("weight", required=False),
@@ -41,15 +39,14 @@ class IndexTable(Settings):
     timing: Fraction = Field(
         0.5, description="Fraction of the year gone at the time of the survey."
     )
-    emphasis: NotNegative = Field(1.0, description="Multiplies the component in the objective.")
+    emphasis: Emphasis = 1.0
     exclude: list[int] = Field([], description="Years to leave out.")
 
 
-def read_index_rows(
-    settings: IndexTable, log: InputLog, extra: Sequence[Column] = ()
-) -> pd.DataFrame:
-    """The table as it stands in the file."""
-    return read_table(settings.table, [*INDEX_COLUMNS, *extra], log)
+def rows_of_index(frame: pd.DataFrame, name: str, config: Assessment) -> pd.DataFrame:
+    """The rows of one index in the assessment's area, in year order."""
+    rows = select(select(frame, "area", config.area), "index", name)
+    return one_row_a_year(rows, f"the index {name}")
 
 
 def index_observations(
@@ -59,10 +56,11 @@ def index_observations(
     config: Assessment,
     log: InputLog,
     needs_cv: bool = True,
+    positive: bool = True,
 ) -> pd.DataFrame:
     """The checked observations of one index, with the excluded ones kept and marked."""
     subject = f"the index {name}"
-    frame = one_row_a_year(select(select(frame, "area", config.area), "index", name), subject)
+    frame = rows_of_index(frame, name, config)
     if absent := set(settings.exclude) - set(frame["year"]):
         log.note(f"{file_name(frame)}: {subject} has no row to exclude for {spans(absent)}.")
     frame = within_years(frame, config, subject, log)
@@ -82,7 +80,7 @@ def index_observations(
     used = frame[~frame["excluded"]]
     remedy = f"Correct it, or list the year in `exclude` under [index.{name}]"
     checks = {
-        f"the value of {subject} is not above 0": used["value"] <= 0,
+        f"the value of {subject} is not above 0": (used["value"] <= 0) & positive,
         f"the cv of {subject} is not above 0": (used["cv"] <= 0) & needs_cv,
         f"the cv of {subject} is missing": used["cv"].isna() & needs_cv,
         f"the timing of {subject} is not from 0 to 1": ~used["timing"].between(0, 1),

@@ -91,8 +91,12 @@ def yearly_values(
     where: str,
     config: Assessment,
     log: InputLog,
+    default: float = np.nan,
 ) -> np.ndarray:
-    """A value for each of the model's years, from a number, a file or a TOML table."""
+    """A value for each of the model's years, from a number, a file or a TOML table.
+
+    `name` is the file's column. A year without a value is an error, unless there is a default.
+    """
     years = np.arange(config.years[0], config.years[1] + 1)
     if isinstance(setting, TableSource):
         frame = select(read_table(setting, [YEAR, AREA, Column(name)], log), "area", config.area)
@@ -100,6 +104,7 @@ def yearly_values(
         values, where = frame.set_index("year")[name].reindex(years), frame.attrs["file"]
     else:
         values = pd.Series(setting, index=years, dtype=float)
+    values = values.fillna(default)
     if values.isna().any():
         raise InputError(
             where, f"{name} is missing for {spans(years[values.isna()])}", "Give it for every year"

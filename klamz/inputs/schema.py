@@ -43,6 +43,8 @@ class TableSource(Settings):
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, value: Any) -> Any:
+        if isinstance(value, str) and re.fullmatch(r"[\d.,+-]*", value):
+            raise ValueError(f"{value!r} is no file name, and a number takes no quotes")
         return {"file": value} if isinstance(value, str | Path) else value
 
     @model_validator(mode="after")

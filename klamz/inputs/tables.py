@@ -1,11 +1,13 @@
 """The one reader that every table goes through."""
 
+import calendar
 import csv
 import io
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 import pandas as pd
@@ -89,6 +91,9 @@ def _parse(text: str, column: Column) -> float | str:
         return int(text)
     if text.lower() in _MISSING:
         return math.nan
+    if column.kind == "timing" and re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        day = date.fromisoformat(text)
+        return day.timetuple().tm_yday / (365 + calendar.isleap(day.year))
     if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
         raise ValueError("Give a number, or leave it blank if it is missing")
     return float(text)

@@ -1,0 +1,96 @@
+"""The settings of indices and of their catchabilities."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from klamz.delay.catchability import beta_shapes
+from klamz.inputs.indices import IndexTable
+from klamz.inputs.priors import Bounds, Emphasis, Prior, ProcessErrors
+from klamz.inputs.schema import Fraction, Positive, Settings, Table
+
+
+class QPrior(Settings):
+    """Prior knowledge of an index's catchability."""
+
+    distribution: Literal["lognormal", "beta"] = Field(
+        "lognormal", description="The prior's form. A beta prior spans `q_bounds`."
+    )
+    mean: Positive = Field(description="Arithmetic mean.")
+    cv: Positive = Field(description="Arithmetic CV.")
+    emphasis: Emphasis = 1.0
+
+
+class Selective(IndexTable):
+    """Observations of some part of the stock."""
+
+    new: Fraction = Field(1.0, description="Selectivity for new recruits.")
+    old: Fraction = Field(1.0, description="Selectivity for old recruits.")
+
+    @model_validator(mode="after")
+    def _selects_something(self) -> Self:
+        if self.new == self.old == 0:
+            raise ValueError("`new` and `old` are both 0, so the index measures nothing")
+        return self
+
+
+class Index(Selective):
+    """Observations with lognormal errors."""
+
+    kind: Literal["biomass", "survival", "effort", "predators", "mean-weight"] = Field(
+        "biomass",
+        description="What it follows: available biomass; e^(−Z); F for landings; that F times "
+        "biomass, for predators' abundance; or the mean weight of one animal.",
+    )
+    heinke: bool = Field(
+        False,
+        description="The table has `new` and `old` numbers per tow in place of `value`, and "
+        "survival is next year's old over this year's total.",
+    )
+    column: str = Field("value", description="The table's column of values.")
+    cv: Positive | None = Field(None, description="The CV, where the table has none.")
+    errors: Literal["cv", "fit"] = Field(
+        "cv", description="Standard deviations come from the CVs, or from the residuals."
+    )
+    q: Positive | None = Field(
+        None, description="A fixed catchability. Otherwise closed-form, or 1 for mean weight."
+    )
+    q_prior: QPrior | None = None
+    q_bounds: Bounds | None = Field(None, description="Lowest and highest Q allowed.")
+    covariates: list[str] = Field([], description="Columns of the table on which ln Q depends.")
+    centre: list[str] = Field([], description="The covariates to centre on their means.")
+    nonlinear: bool = Field(False, description="Estimate a power in place of proportionality.")
+    process_errors: ProcessErrors | None = None
+
+    @property
+    def fixed_q(self) -> float | None:
+        estimated = self.kind != "mean-weight" or self.q_prior or self.q_bounds
+        return self.q if self.q or estimated else 1.0
+
+    @model_validator(mode="after")
+    def _settings_agree(self) -> Self:
+        if self.heinke and self.kind != "survival":
+            raise ValueError('`heinke` needs kind = "survival"')
+        if self.q and (self.q_prior or self.q_bounds):
+            raise ValueError("has a fixed `q`, which can have no prior or bounds")
+        if not set(self.centre) <= set(self.covariates):
+            raise ValueError("`centre` names a column that is not in `covariates`")
+        if self.q_prior and self.q_prior.distribution == "beta":
+            if not self.q_bounds or not self.q_bounds[0] < self.q_prior.mean < self.q_bounds[1]:
+                raise ValueError("a beta prior needs `q_bounds` on either side of its mean")
+            if min(beta_shapes(self.q_prior.mean, self.q_prior.cv, *self.q_bounds)) < 1 - 1e-9:
+                raise ValueError("the beta prior's cv is so large that it peaks at a bound")
+        return self
+
+
+class Presence(Selective):
+    """How many tows caught anything, with binomial errors."""
+
+    table: Table = Field(description="year, positive, tows; optional timing, weight, area, index.")
+
+
+class QRatio(Prior):
+    """A prior on the ratio of two catchabilities."""
+
+    numerator: str = Field(description="Name of an index.")
+    denominator: str = Field(description="Name of another index.")

@@ -1,0 +1,123 @@
+"""What every part offers, and the kinds of parameter that several share."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import autograd.numpy as np
+
+from klamz.delay.deviations import innovations, zero_mean
+from klamz.delay.dynamics import Population
+from klamz.delay.mortality import covariate_effect
+from klamz.delay.numbers import numbers
+from klamz.errors import InputError
+from klamz.estimate.arrays import Array, Data, columns
+from klamz.estimate.parameters import Parameter
+from klamz.inputs.priors import Prior, ProcessErrors
+from klamz.likelihood import Term, log_sd, normal_term
+from klamz.status import Recipes
+
+Values = dict[str, Array]
+
+
+@dataclass(frozen=True)
+class State:
+    """The parameters by name, the data, and the stock that they give."""
+
+    p: Values
+    data: Data
+    stock: Population
+    biology: Values
+    memo: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def numbers(self) -> tuple[Array, Array]:
+        return numbers(self.stock, self.biology["w_k"], self.biology["J"])
+
+    def series(self, values: Array) -> Array:
+        """Broadcast to (batch, years)."""
+        return values + np.zeros(self.stock.R.shape)
+
+    def quantity(self, value: Array) -> Array:
+        """From a number or a column (batch, 1), to (batch,)."""
+        return columns(value + np.zeros((len(self.stock.R), 1)), 0)
+
+
+class Part:
+    """A piece of the model. It may hold smaller parts, whose contributions the model adds too."""
+
+    def __init__(self) -> None:
+        self.parameters: list[Parameter] = []
+        self.data: dict[str, Array] = {}
+        self.parts: list[Part] = []
+
+    def terms(self, s: State) -> dict[str, Term]:
+        return {}
+
+    def recipes(self, s: State) -> Recipes:
+        return {}
+
+    def problems(self, s: State) -> dict[str, Array]:
+        return {}
+
+    def guess(self, s: State) -> Values:
+        """Start values for this part's parameters, given a fit of a simpler model."""
+        return {}
+
+    def add_prior(self, key: str, prior: Prior | None) -> None:
+        if prior:
+            self.data[key] = np.log(np.array([[prior.target]]))
+
+    @staticmethod
+    def prior_term(s: State, key: str, prior: Prior, log_value: Array) -> dict[str, Term]:
+        return {key: normal_term("prior", s.data[key], log_value, log_sd(prior.cv), prior.emphasis)}
+
+
+class Deviations(Part):
+    """Process errors in `subject`, one for each of `years`."""
+
+    def __init__(self, subject: str, settings: ProcessErrors, years: Array) -> None:
+        super().__init__()
+        self.key, self.settings, self.years = f"process_errors.{subject}", settings, years
+        self.parameters = [Parameter(self.key, range(1, len(years)))]
+        self.data = {self.key: np.zeros((1, len(years)))}
+
+    def values(self, p: Values) -> Array:
+        return zero_mean(p[self.key]) if self.key in p else np.zeros((1, 1))
+
+    def terms(self, s: State) -> dict[str, Term]:
+        settings = self.settings
+        new = s.quantity(0.0)[:, None] + innovations(
+            self.values(s.p), self.years, settings.autocorrelation
+        )
+        return {
+            self.key: normal_term("prior", s.data[self.key], new, settings.sd, settings.emphasis)
+        }
+
+
+class Slopes(Part):
+    """The effects of covariates (covariates, years) on the log of `subject`.
+
+    The optimiser sees each slope per standard deviation, so that a covariate's unit is immaterial.
+    """
+
+    def __init__(self, subject: str, names: list[str], covariates: Array, where: str) -> None:
+        super().__init__()
+        self.key, self.names, self.spread = f"effect.{subject}", names, covariates.std(axis=1)
+        for name, values in zip(names, covariates, strict=True):
+            if np.ptp(values) == 0:
+                raise InputError(where, f"{name} is the same in every year used", "Leave it out")
+        self.covariates = covariates
+        self.parameters = [Parameter(f"standard_{self.key}", names)]
+
+    def _slopes(self, p: Values) -> Array:
+        return p[f"standard_{self.key}"] / self.spread
+
+    def values(self, p: Values) -> Array:
+        return covariate_effect(self._slopes(p), self.covariates)
+
+    def recipes(self, s: State) -> Recipes:
+        return {
+            f"{self.key}.{name}": lambda n=n: columns(self._slopes(s.p), n)  # type: ignore[misc]
+            for n, name in enumerate(self.names)
+        }

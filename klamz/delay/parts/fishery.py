@@ -1,0 +1,94 @@
+"""Removals, and the mortality that they cause."""
+
+from typing import TYPE_CHECKING
+
+import autograd.numpy as np
+
+from klamz.delay import catch
+from klamz.delay.parts.base import Part, State, Values
+from klamz.estimate.arrays import Array, columns, place, untraced
+from klamz.estimate.parameters import Parameter
+from klamz.inputs.rows import spans
+from klamz.likelihood import Term, normal_term
+from klamz.status import Recipes
+
+if TYPE_CHECKING:
+    from klamz.delay.model import DelayDifference
+
+
+class Fishery(Part):
+    def __init__(self, model: "DelayDifference") -> None:
+        super().__init__()
+        self.settings, self.years, self.start = model.config.catch, model.years, model.start
+        table = model.catch
+        self.C = table["catch"].to_numpy()[None]
+        self.removals = {name: table[name].to_numpy() for name in ("landings", "discards")}
+        self.estimated = self.settings.F == "estimate" and self.C.any()
+        if self.estimated:
+            self.at = np.flatnonzero(self.C)  # without a catch, F is 0 and has no parameter
+            self.cv, self.weight = table[["cv", "weight"]].to_numpy()[self.at].T
+            self.parameters = [Parameter("log_F", self.years[self.at].tolist())]
+            self.data = {"catch": self.C[:, self.at]}
+
+    def F(self, p: Values) -> Array:
+        """F in every year, when it is estimated."""
+        return place(np.exp(p["log_F"]), (slice(None), self.at), (len(p["log_F"]), len(self.years)))
+
+    def F_for(self, s: State, removal: str) -> Array:
+        return catch.partial_F(s.stock.F, self.removals[removal], self.C)
+
+    def predation(self, s: State) -> Array:
+        return self.F_for(s, self.settings.predation) if self.settings.predation else 0.0
+
+    def _taken(self, s: State) -> Array:
+        return catch.catch_weight(s.stock.F, s.stock.B, s.stock.G, s.stock.M)
+
+    def _short(self, s: State) -> Array:
+        F = untraced(s.stock.F)
+        fastest = max(np.max(untraced(s.stock.G_new)), np.log(2))  # G_old is under ln(1 + ρ)
+        if self.estimated or F.max() < catch.highest_F(fastest):
+            return np.zeros(F.shape, dtype=bool)
+        return catch.highest_F(untraced(s.stock.G - s.stock.M)) < F
+
+    def terms(self, s: State) -> dict[str, Term]:
+        terms, stock = {}, s.stock
+        C = self._taken(s) if self.estimated else self.C
+        if self.estimated:
+            taken, weight = columns(C, self.at), self.settings.emphasis * self.weight
+            terms["catch"] = normal_term("data", s.data["catch"], taken, self.cv * taken, weight)
+        if self._short(s).any():
+            terms["catch_shortfall"] = Term(catch.shortfall_penalty(stock.F, stock.G, stock.M))
+        if limit := self.settings.biomass_limit:
+            value = catch.biomass_limit_penalty(C, stock.B, limit.threshold)
+            if C_0 := self.start.settings.catch:
+                B_0 = self.start.year_zero(s)[1]
+                value = value + catch.biomass_limit_penalty(C_0, B_0, limit.threshold)
+            terms["biomass_limit"] = Term(limit.emphasis * value)
+        return terms
+
+    def recipes(self, s: State) -> Recipes:
+        recipes: Recipes = {
+            "F": lambda: s.stock.F - self.predation(s),
+            "M": lambda: s.series(s.stock.M + self.predation(s)),
+        }
+        if self.settings.predation:
+            recipes["predation_M"] = lambda: self.predation(s)
+        elif self.removals["discards"].any():
+            recipes["F_landings"] = lambda: self.F_for(s, "landings")
+            recipes["F_discards"] = lambda: self.F_for(s, "discards")
+        if self.estimated:
+            recipes["estimated_catch"] = lambda: self._taken(s)
+        return recipes
+
+    def problems(self, s: State) -> dict[str, Array]:
+        short = self._short(s)
+        if not short.any():
+            return {}
+        message = (
+            f"The estimated stock cannot supply the catch of {spans(self.years[short.any(0)])}: "
+            "F has passed its cap. Check the catch, its units and the priors on Q."
+        )
+        return {message: short.any(axis=1)}
+
+    def guess(self, s: State) -> Values:
+        return {"log_F": np.log(np.clip(s.stock.F[:, self.at], 1e-12, 3))} if self.estimated else {}

@@ -1,0 +1,155 @@
+"""Indices with lognormal errors, and the priors on their catchabilities."""
+
+from typing import TYPE_CHECKING
+
+import autograd.numpy as np
+
+from klamz.delay import catchability, indices
+from klamz.delay.index_settings import QRatio
+from klamz.delay.numbers import mean_weight
+from klamz.delay.parts.base import Deviations, Part, Slopes, State
+from klamz.errors import InputError
+from klamz.estimate.arrays import Array, columns, untraced
+from klamz.estimate.parameters import Parameter
+from klamz.inputs.rows import spans
+from klamz.likelihood import Term, fitted_error_term, log_sd, normal_term
+from klamz.status import Recipes
+
+if TYPE_CHECKING:
+    from klamz.delay.model import DelayDifference
+
+
+class Survey(Part):
+    def __init__(self, model: "DelayDifference", name: str) -> None:
+        super().__init__()
+        settings = self.settings = model.config.index[name]
+        rows, where = model.observations(name), model.file.where("index", name)
+        self.name, self.key, self.fishery = name, f"index.{name}", model.fishery
+        years, self.timing, self.weight, cv = rows[["year", "timing", "weight", "cv"]].to_numpy().T
+        years = years.astype(int)
+        self.at = years - model.years[0]
+        self.sd = log_sd(cv) if settings.errors == "cv" else 1.0
+        self.data = {self.key: np.log(rows["value"].to_numpy())[None]}
+        if prior := settings.q_prior:
+            self.centre, self.prior_sd = catchability.lognormal_prior(prior.mean, prior.cv)
+            self.data[f"q_prior.{name}"] = np.array([[self.centre]])
+        if settings.nonlinear:
+            self.parameters = [Parameter(f"log_power.{name}")]
+        self.changes: list[Slopes | Deviations] = []
+        if settings.covariates:
+            values = rows[[f"covariate.{c}" for c in settings.covariates]].to_numpy().T
+            centred = np.isin(settings.covariates, settings.centre)[:, None]
+            values = values - centred * values[:, self.weight > 0].mean(axis=1, keepdims=True)
+            self.changes.append(Slopes(f"q.{name}", settings.covariates, values, where))
+        if settings.process_errors:
+            self.changes.append(Deviations(f"q.{name}", settings.process_errors, years))
+        self.parts = [*self.changes]
+
+        if settings.kind == "mean-weight" and "w_k" not in model.biology:
+            raise InputError(where, "mean weight needs numbers", "Set growth.recruit_weight")
+        eaten = settings.kind == "predators" and model.config.catch.predation
+        self.removal = eaten or "landings"
+        none = self.fishery.removals[self.removal][self.at] == 0
+        if settings.kind in ("effort", "predators") and none.any():
+            cause = f"has values for {spans(years[none])}, which have no {self.removal}"
+            raise InputError(where, cause, "List those years in `exclude`")
+
+    def _log_measured(self, s: State) -> Array:
+        settings, stock, at = self.settings, s.stock, self.at
+        selection = at, self.timing, settings.new, settings.old
+        if settings.kind == "biomass":
+            return np.log(indices.available_biomass(stock, *selection))
+        if settings.kind == "survival":
+            return -columns(stock.Z, at)
+        if settings.kind == "mean-weight":
+            return np.log(mean_weight(stock, *s.numbers, *selection))
+        return np.log(columns(self.fishery.F_for(s, self.removal), at))
+
+    def scaling(self, s: State) -> tuple[Array, Array]:
+        """ln Q (batch, 1), and ln A after any power, covariates and process errors."""
+        if self.key not in s.memo:
+            log_A = self._log_measured(s)
+            if self.settings.nonlinear:
+                log_A = indices.nonlinear(log_A, s.p[f"log_power.{self.name}"])
+            if self.settings.kind == "predators":
+                log_A = indices.predator_abundance(log_A, columns(s.stock.B, self.at))
+            for change in self.changes:
+                log_A = log_A + change.values(s.p)
+            if fixed := self.settings.fixed_q:
+                log_Q = np.full((len(log_A), 1), np.log(fixed))
+            else:
+                precision = self.weight / self.sd**2
+                log_Q = catchability.log_catchability(s.data[self.key], log_A, precision)
+            s.memo[self.key] = log_Q, log_A
+        return s.memo[self.key]
+
+    def _index_term(self, s: State) -> Term:
+        log_Q, log_A = self.scaling(s)
+        observed, emphasis = s.data[self.key], self.settings.emphasis
+        if self.settings.errors == "fit":
+            return fitted_error_term(observed, log_Q + log_A, self.weight, emphasis)
+        return normal_term("index", observed, log_Q + log_A, self.sd, emphasis * self.weight)
+
+    def terms(self, s: State) -> dict[str, Term]:
+        terms, log_Q = {self.key: self._index_term(s)}, self.scaling(s)[0]
+        prior, bounds, key = self.settings.q_prior, self.settings.q_bounds, f"q_prior.{self.name}"
+        if prior and prior.distribution == "lognormal":
+            terms[key] = normal_term("prior", s.data[key], log_Q, self.prior_sd, prior.emphasis)
+        elif prior and bounds:
+            shapes = catchability.beta_shapes(prior.mean, prior.cv, *bounds)
+            Q = np.exp(log_Q - (s.data[key] - self.centre))  # a redrawn centre slides the prior
+            value = prior.emphasis * s.quantity(catchability.beta_prior(Q, *shapes, *bounds))
+            terms[key] = Term(value, "prior", log_Q, self.prior_sd, prior.emphasis)
+        if bounds:
+            penalty = catchability.bounds_penalty(log_Q, *bounds)
+            terms[f"q_bounds.{self.name}"] = Term(s.quantity(penalty))
+        return terms
+
+    def q_by_observation(self, s: State) -> Array:
+        """Q in each year observed, with covariates and process errors."""
+        return np.exp(self.scaling(s)[0] + sum(c.values(s.p) for c in self.changes) + 0 * self.at)
+
+    def recipes(self, s: State) -> Recipes:
+        name = self.name
+        recipes: Recipes = {f"q.{name}": lambda: s.quantity(np.exp(self.scaling(s)[0]))}
+        if self.settings.nonlinear:
+            recipes[f"power.{name}"] = lambda: s.quantity(np.exp(s.p[f"log_power.{name}"]))
+        if self.settings.errors == "fit":
+            recipes[f"sigma.{name}"] = lambda: s.quantity(self._index_term(s).sd)
+        return recipes
+
+    def problems(self, s: State) -> dict[str, Array]:
+        found, settings = {}, self.settings
+        if settings.errors == "fit" and settings.emphasis > 0:
+            message = (
+                f'The index {self.name} is matched exactly, so with errors = "fit" its variance '
+                'collapses to zero and the objective falls without limit. Give it errors = "cv".'
+            )
+            found[message] = untraced(self._index_term(s).sd)[:, 0] < 1e-3
+        if settings.q_bounds:
+            message = (
+                f"Q of the index {self.name} (q.{self.name}) has run to a bound. Widen its "
+                "q_bounds, or fix `q`."
+            )
+            penalty = catchability.bounds_penalty(self.scaling(s)[0], *settings.q_bounds)
+            found[message] = untraced(penalty)[:, 0] > 0
+        return {message: members for message, members in found.items() if members.any()}
+
+
+class Ratio(Part):
+    """A prior on the ratio of two surveys' catchabilities."""
+
+    def __init__(self, settings: QRatio, numerator: Survey, denominator: Survey) -> None:
+        super().__init__()
+        self.settings, self.surveys = settings, (numerator, denominator)
+        self.key = f"q_ratio.{numerator.name}/{denominator.name}"
+        self.add_prior(self.key, settings)
+
+    def _log_ratio(self, s: State) -> Array:
+        return self.surveys[0].scaling(s)[0] - self.surveys[1].scaling(s)[0]
+
+    def terms(self, s: State) -> dict[str, Term]:
+        return self.prior_term(s, self.key, self.settings, self._log_ratio(s))
+
+    def recipes(self, s: State) -> Recipes:
+        return {self.key: lambda: s.quantity(np.exp(self._log_ratio(s)))}

@@ -1,0 +1,45 @@
+"""Reference fishing mortalities, from any model's equilibrium curves.
+
+A curve is a function of F, and of arguments with shape (batch, 1), that works element by
+element. Each result has shape (batch, 1), is differentiable in the arguments, and is NaN if no F
+up to 3 qualifies.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from autograd import elementwise_grad
+
+from klamz.estimate.arrays import Array
+from klamz.estimate.roots import first_root
+
+Curve = Callable[..., Array]
+_GRID = np.geomspace(1e-4, 3, 30)
+
+
+def F_at_peak(curve: Curve, *args: Array) -> Array:
+    """Where the curve first stops rising: F_MSY for yield, and F_max for yield per recruit."""
+    return first_root(_slope(curve), _GRID, *args)
+
+
+def F_at_tenth_slope(curve: Curve, *args: Array) -> Array:
+    """F0.1: where the slope has fallen to a tenth of the slope at F = 0."""
+    slope = _slope(curve)
+    at_origin = slope(np.zeros((1, 1)), *args)
+    return first_root(lambda F, goal, *rest: slope(F, *rest) - goal, _GRID, at_origin / 10, *args)
+
+
+def F_at_fraction(curve: Curve, fraction: float, *args: Array) -> Array:
+    """F%SPR: where the curve has fallen to this fraction of its unfished value."""
+    unfished = curve(np.zeros((1, 1)), *args)
+    return first_root(
+        lambda F, goal, *rest: curve(F, *rest) - goal, _GRID, fraction * unfished, *args
+    )
+
+
+def _slope(curve: Curve) -> Curve:
+    def slope(F: Array, *args: Array) -> Array:
+        full = np.zeros(np.broadcast_shapes(*(getattr(x, "shape", ()) for x in (F, *args))))
+        return elementwise_grad(curve)(F + full, *args)
+
+    return slope
