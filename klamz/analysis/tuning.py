@@ -9,12 +9,14 @@ import pandas as pd
 from klamz.analysis.fitting import fit
 from klamz.analysis.residuals import RUNS_LEVEL, residual_table
 from klamz.analysis.result import Fit
+from klamz.delay.settings import Recruitment
 from klamz.errors import InputError
 from klamz.model import Model
 
 LADDER = (1.5, 1.0, 0.7, 0.5, 0.35, 0.25, 0.15, 0.1, 0.05)
 SHORTEST_PERIOD = 3  # years on each side of a change
 _MEASURES = ("sigma", "final_biomass", "data_objective", "runs_p", "cv_ratio")
+_PENALTIES = ("recruitment", "first_recruitments")
 
 # Each criterion, in the order in which it is applied, and why no value is left after it.
 CRITERIA = {
@@ -50,7 +52,7 @@ def tune_sigma(model: Model, ladder: Iterable[float] = LADDER) -> Tuning:
     older animals must have a lower mean residual CV than those of new recruits. A criterion that
     the data cannot test is missing from the row, and does not count against it.
     """
-    _require_expectation(model)
+    _recruitment(model)
     sigmas = sorted(set(map(float, ladder)), reverse=True)
     if not sigmas:
         raise InputError("ladder", "is empty", "Give at least one value of sigma")
@@ -81,14 +83,15 @@ def _criteria(run: Fit) -> dict[str, object]:
         return {"converged": False}
     indices = residual_table(run).query("fitted > 0").set_index("index")
     settings = getattr(run.model.config, "index", {})
-    new = np.array([getattr(settings.get(name), "old", 1) == 0 for name in indices.index], bool)
-    watched = indices[new] if new.any() else indices
+    sizes = indices.loc[[name for name in indices.index if settings[name].kind == "biomass"]]
+    new = np.array([settings[name].old == 0 for name in sizes.index], dtype=bool)
+    watched = sizes[new] if new.any() else indices
     runs_p, cv_ratio = indices["runs_p"].min(), (watched.residual_cv / watched.survey_cv).min()
-    gap = indices.residual_cv[new].mean() - indices.residual_cv[~new].mean()
+    gap = sizes.residual_cv[new].mean() - sizes.residual_cv[~new].mean()
     return {
         "converged": True,
         "final_biomass": run.values[run.model.stock_series][-1],
-        "data_objective": run.objective - run.components.get("recruitment", 0),
+        "data_objective": run.objective - sum(run.components.get(key, 0) for key in _PENALTIES),
         "runs_p": runs_p,
         "cv_ratio": cv_ratio,
         "no_pattern": None if np.isnan(runs_p) else runs_p >= RUNS_LEVEL,
@@ -98,10 +101,12 @@ def _criteria(run: Fit) -> dict[str, object]:
 
 
 def scan_change_year(model: Model, years: Iterable[int] | None = None) -> Scan:
-    """Refit with a step in expected recruitment at each year that leaves three on either side."""
-    _require_expectation(model)
+    """Refit with a step in expected recruitment after each year that leaves three on each side."""
+    settings = _recruitment(model)
     if years is None:
-        years = model.years[SHORTEST_PERIOD : 1 - SHORTEST_PERIOD]
+        # A curve has no residuals until the first spawners' offspring arrive.
+        lag = settings.lag if settings.has_curve else 0
+        years = model.years[lag + SHORTEST_PERIOD - 1 : -SHORTEST_PERIOD]
     rows = []
     for year in map(int, years):
         run = fit(model.changed({"recruitment": {"change_year": year}}))
@@ -112,10 +117,13 @@ def scan_change_year(model: Model, years: Iterable[int] | None = None) -> Scan:
     return Scan(table, int(objectives.idxmin()) if len(objectives) else None)
 
 
-def _require_expectation(model: Model) -> None:
-    if getattr(getattr(model.config, "recruitment", None), "model", "free") == "free":
+def _recruitment(model: Model) -> Recruitment:
+    """The recruitment settings, which must have an expectation."""
+    settings = getattr(model.config, "recruitment", None)
+    if not isinstance(settings, Recruitment) or settings.model == "free":
         raise InputError(
             model.file.where("recruitment"),
             "recruitment has no expectation to tune",
             'Choose a `model` such as "mean"',
         )
+    return settings

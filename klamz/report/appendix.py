@@ -11,8 +11,9 @@ from klamz.report.sections.summary import limits_section, summary_section
 from klamz.report.text import listing
 
 ORDER = (
-    "swept-area", "data", "method", "configuration", "bridge", "fit", "estimates", "rates",
-    "production", "status", "bootstrap", "retrospective", "history", "sensitivity", "tuning",
+    "tows", "swept-area", "data", "method", "configuration", "bridge", "fit", "parameters",
+    "estimates", "composition", "removals", "mortality", "stock-recruit", "rates", "production",
+    "equilibrium", "status", "bootstrap", "retrospective", "history", "sensitivity", "tuning",
     "change-year", "profile", "by-year",
 )  # fmt: skip
 

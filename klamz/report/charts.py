@@ -16,6 +16,36 @@ from klamz.survey.swept_area import LEVEL
 INTERVAL = f"{percent(LEVEL)} interval"
 GREY = "#555555"
 
+_NOUNS = {
+    "ssb": "spawning biomass",
+    "production": "surplus production",
+    "F_landings": "F for landings",
+    "F_discards": "F for discards",
+    "predation_M": "M from predators",
+    "numbers": "abundance",
+}
+_RATES = ("F", "M", "F_landings", "F_discards", "predation_M")
+_INDEX_LABELS = {
+    "survival": "Survival ratio",
+    "effort": "Effort (its own units)",
+    "predators": "Predators (their own units)",
+    "mean-weight": "Mean weight",
+}
+_COMPONENTS = {
+    "index": "Index {}",
+    "presence": "Presence in {}",
+    "q_prior": "Prior on Q, {}",
+    "q_bounds": "Bounds on Q, {}",
+    "q_ratio": "Prior on the ratio of Q, {}",
+    "recruitment": "Penalty on recruitment",
+    "first_recruitments": "Penalty on the first recruitments",
+    "M_prior": "Prior on M",
+    "rho_prior": "Prior on ρ",
+    "process_errors": "Process errors in {}",
+    "production": "Production curve",
+    "biomass_limit": "Penalty on catch / biomass",
+}
+
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
@@ -24,23 +54,44 @@ def capital(text: str) -> str:
 def noun(model: Model, series: str) -> str:
     """What a series is called within a sentence."""
     stock = "abundance" if model.in_numbers else "biomass"
-    names = {"biomass": stock, "ssb": "spawning biomass", "production": "surplus production"}
+    names = {"biomass": stock, "spawning_biomass": f"spawning {stock}"} | _NOUNS
     return names.get(series, series.replace("_", " "))
 
 
 def unit(model: Model, series: str) -> str:
-    return "per year" if series in ("F", "M") or series.endswith("_rate") else model.units
+    if series in _RATES or series.endswith("_rate"):
+        return "per year"
+    return {"numbers": f"{model.units} / weight unit", "mean_weight": "weight units"}.get(
+        series, model.units
+    )
 
 
 def axis_label(model: Model, series: str) -> str:
     return f"{capital(noun(model, series))} ({unit(model, series)})"
 
 
+def index_settings(model: Model, name: str) -> Any:
+    """An index's table in the configuration, or None if the model has no such tables."""
+    return getattr(model.config, "index", {}).get(name)
+
+
 def index_label(model: Model, name: str) -> str:
     """A swept-area index is in the model's units. A ready-made one is in units of its own."""
-    settings = getattr(model.config, "index", {}).get(name)
-    derived = settings is not None and settings.table.derived == "swept-area"
-    return f"Swept-area biomass ({model.units})" if derived else "Index (its own units)"
+    settings = index_settings(model, name)
+    if settings is not None and settings.table.derived == "swept-area":
+        return f"Swept-area biomass ({model.units})"
+    if (
+        settings is not None
+        and settings.table.derived
+        and (tows := getattr(model.config, "tows", None))
+    ):
+        return f"Mean catch ({tows.units})"
+    return _INDEX_LABELS.get(getattr(settings, "kind", ""), "Index (its own units)")
+
+
+def has_predation(model: Model) -> bool:
+    """Whether some of the removals are predators' consumption."""
+    return bool(getattr(getattr(model.config, "catch", None), "predation", None))
 
 
 def recent_years(model: Model) -> str:
@@ -50,12 +101,12 @@ def recent_years(model: Model) -> str:
 
 def component_name(key: str) -> str:
     """A component of the objective, in words."""
-    kind, _, index = key.partition(".")
-    if kind == "q_prior":
-        return f"Prior on Q, {index}"
-    if key == "recruitment":
-        return "Penalty on recruitment"
-    return f"Index {index}" if kind == "index" else capital(key.replace("_", " "))
+    kind, _, subject = key.partition(".")
+    if kind == "process_errors" and subject.startswith("q."):
+        subject = f"Q, {subject[2:]}"
+    if kind in _COMPONENTS:
+        return _COMPONENTS[kind].format(subject)
+    return capital(key.replace("_", " "))
 
 
 def decimals(value: float, places: int = 2) -> str:
@@ -107,9 +158,16 @@ def flagged(fit: Fit, title: str, label: str) -> Section:
 def draw_estimate(ax: Axes, rows: pd.DataFrame, label: str = "Estimate") -> None:
     """Draw a table from `Fit.series`: its values, and its interval if it has one."""
     ax.plot(rows["year"], rows["value"], color=COLOURS[0], lw=1.6, label=label)
-    if rows["se"].notna().any():
+    if (rows["se"] > 0).any():
         band = rows["year"], rows["lower"], rows["upper"]
         ax.fill_between(*band, color=COLOURS[0], alpha=0.2, lw=0, label=INTERVAL)
+
+
+def mark_borrowed(ax: Axes, observations: pd.DataFrame) -> None:
+    """Ring the observations that rest partly on tows borrowed from other surveys."""
+    if "borrowed" in observations and len(rows := observations[observations["borrowed"] > 0]):
+        label = "Partly borrowed from other surveys"
+        ax.plot(rows["year"], rows["value"], "D", c=COLOURS[3], mfc="none", ms=7, label=label)
 
 
 def from_zero(ax: Axes) -> None:

@@ -17,13 +17,17 @@ from klamz.analysis.tuning import scan_change_year, tune_sigma
 from klamz.outputs import write_csv
 from klamz.report.document import Section, save_sections
 from klamz.report.sections.dynamics import production_section, rates_section
+from klamz.report.sections.equilibrium import equilibrium_section
 from klamz.report.sections.estimates import by_year_section, estimates_section
 from klamz.report.sections.fit import fit_section
 from klamz.report.sections.history import history_section
+from klamz.report.sections.parameters import parameters_section
 from klamz.report.sections.profile import profile_section, q_profile
 from klamz.report.sections.retrospective import retrospective_section
 from klamz.report.sections.sensitivity import sensitivity_section, sensitivity_table
+from klamz.report.sections.series import composition_section, mortality_section, removals_section
 from klamz.report.sections.status import status_section
+from klamz.report.sections.stock_recruit import stock_recruit_section
 from klamz.report.sections.tuning import change_year_section, tuning_section
 
 sections = []
@@ -63,6 +67,29 @@ keep(status_section(fit))
 
 # %%
 keep(by_year_section(fit))
+
+# %% [markdown]
+# ## What the options add
+#
+# Each of these is empty unless the configuration uses the option that it shows.
+
+# %%
+keep(parameters_section(fit))
+
+# %%
+keep(composition_section(fit))
+
+# %%
+keep(removals_section(fit))
+
+# %%
+keep(mortality_section(fit))
+
+# %%
+keep(stock_recruit_section(fit))
+
+# %%
+keep(equilibrium_section(fit))
 
 # %% [markdown]
 # ## Does it hold as years are added?

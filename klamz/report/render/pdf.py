@@ -2,12 +2,14 @@
 
 import re
 import warnings
+from collections.abc import Iterable
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import typst
 
-from klamz.report.document import Document, Figure, Table
+from klamz.report.document import Block, Document, Figure, Prose, Table
 from klamz.report.render.columns import Layout
 from klamz.report.render.numbering import Targets
 from klamz.report.render.pandoc import Node, attributes, convert, node, titles
@@ -15,6 +17,7 @@ from klamz.report.render.tree import Tree
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
 _UNBROKEN_LINES = 22  # a table of up to this many lines stays on one page
+_SHORT_PARAGRAPH = 200  # characters
 
 
 def _string(text: str) -> str:
@@ -27,6 +30,18 @@ def _raw(source: str, kind: str = "RawInline") -> Node:
 
 
 class _Typst(Tree):
+    def blocks(self, blocks: Iterable[Block], level: int = 1) -> list[Node]:
+        """A short paragraph stays on the page of the table that it introduces."""
+        nodes: list[Node] = []
+        for block, following in pairwise([*blocks, None]):
+            assert block is not None
+            own = super().blocks([block], level)
+            short = isinstance(block, Prose) and len("".join(block.texts)) < _SHORT_PARAGRAPH
+            if short and isinstance(following, Table):
+                own = [_raw("#block(sticky: true)[", "RawBlock"), *own, _raw("]", "RawBlock")]
+            nodes += own
+        return nodes
+
     def literal(self, text: str) -> Node:
         return _raw(f"#{_string(text)};")
 

@@ -70,9 +70,15 @@ def _comparison(fit: Fit, table: pd.DataFrame, biased: bool) -> str:
     ours, delta = rows["cv"].median(), rows["delta_cv"].median()
     narrower, wider = ours < delta / _SIMILAR, ours > delta * _SIMILAR
     verdict = "is narrower" if narrower else "is wider" if wider else "gives much the same spread"
-    held = "the penalty on recruitment"
-    if any(key.startswith("q_prior.") for key in fit.terms):
-        held = f"the prior on Q and {held}"
+    sources = {
+        "the prior on Q": any(key.startswith("q_prior.") for key in fit.terms),
+        "the penalty on recruitment": "recruitment" in fit.terms,
+        "the other priors and data": any(
+            term.role in ("prior", "data") and not key.startswith(("q_prior.", "recruitment"))
+            for key, term in fit.terms.items()
+        ),
+    }
+    held = listing(name for name, used in sources.items() if used) or "all but the indices"
     sentences = [
         f"The median CV of {noun(model, model.stock_series)} over the years is {percent(ours)} by "
         f"the bootstrap and {percent(delta)} by the delta method, so the bootstrap {verdict} "

@@ -6,10 +6,13 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from scipy import stats
 
 from klamz.analysis.result import Fit
-from klamz.report.charts import GREY, INTERVAL, LEVEL, decimals, interval
+from klamz.delay.catchability import beta_shapes
+from klamz.report.charts import GREY, INTERVAL, LEVEL, decimals, index_settings, interval
 from klamz.report.document import Section
+from klamz.report.quantities import quantity_name, stated
 from klamz.report.style import COLOURS, legend, log_axis, new_figure
 from klamz.report.text import italic, listing, number, percent, ref
 
@@ -20,30 +23,59 @@ def catchabilities(fit: Fit) -> pd.DataFrame:
     """By index: Q with its interval, and its prior's median, log SD and interval if it has one."""
     table = fit.quantities(LEVEL).loc[[f"q.{name}" for name in fit.q]]
     table = table.set_axis(pd.Index(list(fit.q), name="index"))
-    table = table.assign(prior_median=np.nan, prior_sd=np.nan)
+    columns = ["prior_median", "prior_lower", "prior_upper", "prior_sd", "prior_distance"]
+    priors = {name: _prior(fit, name) for name in fit.q if f"q_prior.{name}" in fit.terms}
+    return table.join(pd.DataFrame.from_dict(priors, "index", columns=columns, dtype=float))
+
+
+def _prior(fit: Fit, name: str) -> list[float]:
+    """The median, interval and log SD of a prior, and the normal score of Q within it."""
+    key, settings = f"q_prior.{name}", index_settings(fit.model, name)
+    sd = float(fit.terms[key].sd)
+    if settings is not None and settings.q_prior.distribution == "beta":
+        low, high = settings.q_bounds
+        shapes = beta_shapes(settings.q_prior.mean, settings.q_prior.cv, low, high)
+        prior = stats.beta(*shapes, loc=low, scale=high - low)
+        distance = stats.norm.ppf(prior.cdf(fit.q[name]))
+    else:
+        prior = stats.lognorm(sd, scale=np.exp(fit.model.data[key].item()))
+        distance = np.log(fit.q[name] / prior.median()) / sd
+    return [prior.median(), *prior.interval(LEVEL), sd, distance]
+
+
+def _treatments(fit: Fit) -> list[str]:
+    """A sentence for each departure from a free, proportional Q."""
+    sentences = []
     for name in fit.q:
-        if (key := f"q_prior.{name}") in fit.terms:
-            table.loc[name, "prior_median"] = np.exp(fit.model.data[key].item())
-            table.loc[name, "prior_sd"] = float(fit.terms[key].sd)
-    median, sd = table["prior_median"], table["prior_sd"]
-    return table.assign(
-        prior_lower=median * np.exp(-_Z * sd),
-        prior_upper=median * np.exp(_Z * sd),
-        prior_distance=np.log(table["value"] / median) / sd,
-    )
+        settings, subject = index_settings(fit.model, name), f"The Q of {italic(name)}"
+        if fixed := getattr(settings, "fixed_q", None):
+            sentences.append(f"{subject} is fixed at {fixed:g}.")
+        if bounds := getattr(settings, "q_bounds", None):
+            beta = settings.q_prior and settings.q_prior.distribution == "beta"
+            how = "has a beta prior" if beta else "is held"
+            sentences.append(f"{subject} {how} between {bounds[0]:g} and {bounds[1]:g}.")
+        if f"power.{name}" in fit.values:
+            power = stated(fit, f"power.{name}")
+            sentences.append(
+                f"{subject} applies after raising what it follows to a power, {power}."
+            )
+    for key in (key for key in fit.values if key.startswith("q_ratio.")):
+        sentences.append(f"A prior ties the {quantity_name(fit.model, key)[0]}.")
+    return sentences
 
 
 def add_catchability(section: Section, fit: Fit) -> None:
     table = catchabilities(fit)
     priors = table.dropna(subset="prior_sd")
     section.heading("Catchability")
-    text = f"{ref('catchability')} gives the catchability Q that scales the stock to each index."
+    text = f"{ref('catchability')} gives the catchability Q that scales the model to each index."
     shown = {"Index": table.index, "Q": table["value"].map(number)}
     if fit.converged:
         shown[INTERVAL] = list(map(interval, table["lower"], table["upper"]))
-    if priors.empty:
+    treatments = _treatments(fit)
+    if priors.empty and not treatments:
         text += " No Q has a prior, so the stock's scale rests on how the indices respond to catch."
-    else:
+    elif len(priors):
         text += f" {ref('q-prior')} sets Q against its prior. "
         text += _findings(priors) if fit.converged else ""
         shown |= {
@@ -51,8 +83,10 @@ def add_catchability(section: Section, fit: Fit) -> None:
             f"Prior {INTERVAL}": list(map(interval, table["prior_lower"], table["prior_upper"])),
             "Distance (prior SDs)": table["prior_distance"].map(decimals),
         }
-    section.paragraph(text.strip())
+    section.paragraph(" ".join([text.strip(), *treatments]))
     caption = f"Catchability, in units of the index per unit of stock ({fit.model.units})."
+    if any(getattr(index_settings(fit.model, n), "kind", "biomass") != "biomass" for n in fit.q):
+        caption += " For an index of something other than stock size, it is per unit of that."
     section.table("catchability", pd.DataFrame(shown), caption, table.reset_index())
     if len(priors):
         described = "; ".join(

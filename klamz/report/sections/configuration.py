@@ -1,53 +1,30 @@
 """The settings of a run, in assessors' words.
 
-The tables walk the configuration itself. A key without an entry in `_WORDS` appears under the
+The tables walk the configuration itself. A key without an entry in `WORDS` appears under the
 title or description of its field.
 """
 
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
 from klamz.inputs.schema import ReferencePoint, TableSource
 from klamz.model import Model
-from klamz.report.charts import noun
+from klamz.report.charts import span
 from klamz.report.document import Section
-from klamz.report.text import MISSING, code, listing, ref, sub, year_list
+from klamz.report.quantities import quantity_name
+from klamz.report.setting_names import OPTIONS, VALUES, WORDS
+from klamz.report.text import MISSING, code, listing, ref, year_list
 from klamz.status import year_span
 
 # Keys that the title or another section reports.
 _ELSEWHERE = {
     "format", "name", "area", "notes", "seed", "bridge", "sensitivity", "history", "index",
-    "regions", "swept_area", "bootstrap", "retrospective",
+    "regions", "swept_area", "tows", "bootstrap", "retrospective",
 }  # fmt: skip
-_WORDS = {
-    "model": "Population model",
-    "units": "Units",
-    "years": "Years",
-    "catch.table": "Source of catch",
-    "catch.incidental": "Incidental mortality, as a fraction of landings",
-    "catch.fill": "Years without landings data",
-    "growth.rho": "Ford's growth coefficient, ρ",
-    "growth.J": "Weight a year before recruitment over weight at recruitment, J",
-    "mortality.M": "Natural mortality, M (per year)",
-    "recruitment.model": "Recruitment model",
-    "recruitment.sigma": f"Standard deviation of log recruitment about the model, σ{sub('R')}",
-    "reference_points.biomass_threshold": "Threshold, below which the stock is overfished",
-    "reference_points.biomass_target": "Target for the stock",
-    "reference_points.F_limit": "F limit, above which overfishing occurs",
-    "reference_points.recent": "Final years averaged to judge status",
-    "index.table": "Source",
-    "index.timing": "Timing",
-    "index.emphasis": "Emphasis",
-    "index.exclude": "Years left out",
-    "index.new": "Selectivity, new recruits",
-    "index.old": "Selectivity, old recruits",
-    "index.errors": "Errors",
-    "index.q_prior": "Prior on Q",
-}
-_VALUES = {"cv": "CV", "random-walk": "random walk", "interpolate": "interpolated linearly"}
 
 
 def configuration_section(model: Model) -> Section:
@@ -60,6 +37,12 @@ def configuration_section(model: Model) -> Section:
         else f"{fixed}."
     )
     rows = [(words, value, code(key)) for key, words, value in _settings(model, model.config)]
+    rows += [
+        (f"{words} ({name})", value, code(key.replace(".", f".{name}.")))
+        for name, index in indices.items()
+        for key, words, value in _settings(model, index, "index.")
+        if key in OPTIONS
+    ]
     section.table(
         "settings",
         pd.DataFrame(rows, columns=["Setting", "Value", "Key"]),
@@ -89,12 +72,13 @@ def configuration_section(model: Model) -> Section:
 
 
 def _index_row(model: Model, name: str, index: BaseModel) -> dict[str, str]:
-    row = {"Index": name} | {words: value for _, words, value in _settings(model, index, "index.")}
+    settings = _settings(model, index, "index.")
+    row = {"Index": name} | {words: value for key, words, value in settings if key not in OPTIONS}
     # A table's own timing column overrides the setting.
     timing = model.observations(name)["timing"]
     if len(timing):
         ends = dict.fromkeys(f"{value:.3g}" for value in (timing.min(), timing.max()))
-        row[_WORDS["index.timing"]] = "–".join(ends)
+        row[WORDS["index.timing"]] = "–".join(ends)
     return row
 
 
@@ -103,6 +87,7 @@ def _settings(model: Model, table: BaseModel, prefix: str = "") -> Iterator[tupl
     for name, field in type(table).model_fields.items():
         key, value = prefix + name, getattr(table, name)
         unused = key == "reference_points" and not value.defined()
+        unused |= key in OPTIONS and name not in table.model_fields_set
         if key in _ELSEWHERE or value in (None, [], {}) or unused:
             continue
         if isinstance(value, BaseModel) and not prefix:
@@ -110,13 +95,14 @@ def _settings(model: Model, table: BaseModel, prefix: str = "") -> Iterator[tupl
             continue
         # The index table's headers have no room for a description.
         described = None if prefix == "index." else field.description
-        words = _WORDS.get(key) or field.title or described or name.replace("_", " ").capitalize()
+        known = (WORDS | OPTIONS).get(key)
+        words = known or field.title or described or name.replace("_", " ").capitalize()
         if key == "years":
             value = year_list(model.years)
         elif key == "index.exclude":
             value = year_list(value)
-        elif key == "index.errors" and value == "cv":
-            value = "from CVs"
+        elif key == "index.errors":
+            value = "from CVs" if value == "cv" else "from residuals"
         yield key, words.rstrip("."), _value(model, value)
 
 
@@ -129,24 +115,34 @@ def _value(model: Model, value: Any) -> str:
         return value.file.name if value.file else f"{value.derived} estimates"
     if isinstance(value, ReferencePoint):
         return _reference_point(model, value)
+    if isinstance(value, dict) and all(isinstance(item, BaseModel) for item in value.values()):
+        return "; ".join(f"{name}: {_value(model, item)}" for name, item in value.items())
+    if isinstance(value, dict) and len(value) > 3:
+        return f"by year, {span(list(value.values()))}"
     if isinstance(value, BaseModel | dict):
         return ", ".join(
             item if key == "distribution" else f"{_value(model, key)} {_value(model, item)}"
             for key, item in dict(value).items()
-            if item is not None
+            if item not in (None, []) and (key, item) != ("emphasis", 1)
         )
     if isinstance(value, list | tuple):
         return listing(_value(model, item) for item in value)
-    return _VALUES.get(value, str(value))
+    return VALUES.get(value, str(value))
+
+
+def _M_varies(model: Model) -> bool:
+    mortality = getattr(model.config, "mortality", None)
+    return any(getattr(mortality, key, None) for key in ("covariates", "process_errors"))
 
 
 def _reference_point(model: Model, point: ReferencePoint) -> str:
     if point.of is None:
         basis = _value(model, point.value)
     else:
-        basis = noun(model, point.of)
-        values = model.recipes(model.parameters.pack({}), model.data)[point.of]()
-        constant_M = point.of == "M" and values.min() == values.max()
+        basis = quantity_name(model, point.of)[0]
+        with np.errstate(all="ignore"):
+            values = model.recipes(model.parameters.pack({}), model.data)[point.of]()
+        constant_M = point.of == "M" and values.min() == values.max() and not _M_varies(model)
         if values.ndim > 1 and not constant_M:
             first, last = year_span(point.years, model.config)
             basis = f"{basis} in {first}" if first == last else f"mean {basis} in {first}–{last}"

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from klamz.model import Model
-from klamz.report.charts import index_label
+from klamz.report.charts import has_predation, index_label, mark_borrowed
 from klamz.report.document import Section
 from klamz.report.style import COLOURS, legend, new_figure, year_axis
 from klamz.report.text import MISSING, count, italic, listing, number, percent, ref, year_list
@@ -16,7 +16,17 @@ def data_section(model: Model) -> Section:
     """Catch and indices as the model sees them, and the notes made in reading them."""
     section = Section("Data", "data")
     _catch(section, model.catch, model.units)
+    if has_predation(model):
+        column = model.config.catch.predation  # type: ignore[attr-defined]
+        section.paragraph(
+            f"The {column} here are what predators consumed. They count in M, and not in F."
+        )
     _indices(section, model)
+    for name, rows in getattr(model, "presence", {}).items():
+        section.paragraph(
+            f"The index {italic(name)} records presence alone: {rows.positive.sum():,.0f} of "
+            f"{count(int(rows.tows.sum()), 'tow')} were positive, over {count(len(rows), 'year')}."
+        )
     if model.log.notes:
         section.heading("Notes on the inputs").bullets(model.log.notes)
     return section
@@ -127,6 +137,7 @@ def _indices(section: Section, model: Model) -> None:
         bounds = lognormal_interval(used.value, used.cv)
         ax.vlines(used.year, *bounds, color=COLOURS[0], lw=1, label=f"{percent(LEVEL)} interval")
         ax.plot(used.year, used.value, "o", color=COLOURS[0], ms=4, label="Observed")
+        mark_borrowed(ax, used)
         if len(excluded):
             ax.plot(excluded.year, excluded.value, "x", color=COLOURS[1], label="Excluded")
         ax.set(title=listing(names), ylabel=index_label(model, names[0]))
@@ -141,7 +152,8 @@ def _indices(section: Section, model: Model) -> None:
     section.figure(
         "indices",
         fig,
-        f"Index observations, with {percent(LEVEL)} lognormal intervals from their CVs."
+        f"Index observations, with {percent(LEVEL)} lognormal intervals from their CVs"
+        + (", where they have any." if model.indices.cv.isna().any() else ".")
         + (" Crosses are left out of the fit." if model.indices.excluded.any() else ""),
         f"Point charts with error bars of index values against year, {model.years[0]} to "
         f"{model.years[-1]}. {'; '.join(described)}.",

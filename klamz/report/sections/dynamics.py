@@ -1,12 +1,15 @@
 """What moves the stock: gains and losses as rates, and surplus production against catch."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from klamz.analysis.result import Fit
+from klamz.delay.production import fox, schaefer
 from klamz.report import charts
 from klamz.report.charts import GREY, INTERVAL, LEVEL, axis_label, noun
 from klamz.report.document import Section
+from klamz.report.quantities import add_quantities, stated
 from klamz.report.style import COLOURS, legend, new_figure, year_axis
 from klamz.report.text import count, listing, number, percent, ref, year_list
 
@@ -98,7 +101,22 @@ def production_section(fit: Fit) -> Section | None:
                 f"even with no catch; its {INTERVAL} is wholly below zero in "
                 f"{(rows['upper'] < 0).sum() or 'none'} of them."
             )
-    return section.paragraph(text).figure(
+    if charts.has_predation(model):
+        text += " Here predators' consumption counts with the catch, and not against production."
+    curve = getattr(model.config, "production", None)
+    if curve and fit.converged:
+        text += (
+            f" A {curve.model.title()} curve, fitted inside the model, peaks at "
+            f"{stated(fit, 'production_msy')}; see {ref('production-curve')}."
+        )
+        if not rows["biomass"].min() <= fit.values["production_B_msy"] <= rows["biomass"].max():
+            text += f" The peak lies outside the range of {stock} seen, and is an extrapolation."
+        if curve.emphasis < 1:
+            text += (
+                f" The curve's emphasis of {curve.emphasis:g} widens its intervals by up to "
+                f"{number(curve.emphasis**-0.5, 2)} times, so they say little about its precision."
+            )
+    section.paragraph(text).figure(
         "production-series",
         production_figure(fit),
         f"Surplus production{f', with its {INTERVAL},' if fit.converged else ''} and catch by year "
@@ -107,6 +125,10 @@ def production_section(fit: Fit) -> Section | None:
         f"plot of production against {stock}. {charts.extremes(model, 'production', rows)} Catch "
         f"ranges {charts.span(rows['catch'])}, and {stock} {charts.span(rows['biomass'])}.",
     )
+    if curve:
+        names = [name for name in fit.values if name.startswith("production_")]
+        add_quantities(section, fit, "production-curve", names, f"The {curve.model.title()} curve.")
+    return section
 
 
 def production_figure(fit: Fit) -> Figure:
@@ -117,6 +139,11 @@ def production_figure(fit: Fit) -> Figure:
     left.set_ylabel(f"Production or catch ({model.units} per year)")
     year_axis(left)
     right.plot(rows["biomass"], rows["value"], "o", color=COLOURS[0], ms=3.5)
+    if curve := getattr(model.config, "production", None):
+        msy, K = fit.values["production_msy"], fit.values["production_K"]
+        B = np.linspace(1e-6, 1, 200) * np.clip(K, rows["biomass"].max(), 3 * rows["biomass"].max())
+        P = {"schaefer": schaefer, "fox": fox}[curve.model](B, msy, K)
+        right.plot(B, P, color=COLOURS[2], label=f"{curve.model.title()} curve")
     right.set(xlabel=axis_label(model, "biomass"), ylabel=f"Production ({model.units} per year)")
     charts.stock_axis(right, 3)
     right.tick_params(axis="x", labelrotation=30)

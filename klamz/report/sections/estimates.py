@@ -24,6 +24,8 @@ def estimates_section(fit: Fit) -> Section:
         section.bullets(f"{text} {_latest(fit, name)}" for name, text in ranges.items())
     if idle := year_list(model.catch["year"][model.catch["catch"] == 0]):
         section.paragraph(f"Nothing was caught in {idle}, so F is zero then, and has no CV.")
+    if charts.has_predation(model):
+        section.paragraph("F leaves out the mortality caused by predators, which counts in M.")
     bands = f", with {INTERVAL}s by the delta method" if fit.converged else ", not converged"
     return section.figure(
         "estimates-series",

@@ -8,6 +8,8 @@ from klamz.report.charts import component_name, decimals
 from klamz.report.document import Section
 from klamz.report.sections.catchability import add_catchability
 from klamz.report.sections.index_fits import add_index_fits
+from klamz.report.sections.presence import add_presence
+from klamz.report.sections.varying_q import add_varying_q
 from klamz.report.text import bold, count, number, ref
 
 
@@ -26,7 +28,9 @@ def fit_section(fit: Fit) -> Section:
         )
     _add_components(section, fit)
     add_index_fits(section, fit)
+    add_presence(section, fit)
     add_catchability(section, fit)
+    add_varying_q(section, fit)
     return section
 
 

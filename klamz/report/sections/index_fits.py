@@ -9,7 +9,16 @@ from matplotlib.ticker import NullLocator
 
 from klamz.analysis.residuals import RUNS_LEVEL, RUNS_POINTS, residual_table, root_mean_square
 from klamz.analysis.result import Fit
-from klamz.report.charts import GREY, INTERVAL, decimals, from_zero, index_label, span
+from klamz.report.charts import (
+    GREY,
+    INTERVAL,
+    decimals,
+    from_zero,
+    index_label,
+    index_settings,
+    mark_borrowed,
+    span,
+)
 from klamz.report.document import Section
 from klamz.report.style import COLOURS, legend, log_axis, new_figure, year_axis
 from klamz.report.text import count, italic, listing, number, percent, ref
@@ -17,6 +26,12 @@ from klamz.survey.swept_area import lognormal_interval
 
 _PER_FIGURE = 5
 _WIDE_RANGE = 15  # an index that varies by more than this factor is drawn on a log scale
+_FOLLOWS = {
+    "survival": "survival from one year to the next",
+    "effort": "F, as fishing effort does",
+    "predators": "the abundance of predators, through what they consume",
+    "mean-weight": "the mean weight of one animal",
+}
 
 
 def add_index_fits(section: Section, fit: Fit) -> None:
@@ -41,9 +56,9 @@ def add_index_fits(section: Section, fit: Fit) -> None:
         section.figure(
             label,
             index_figure(fit, page),
-            f"Observed and predicted indices (left), with each observation's {INTERVAL} from its "
-            "CV, and standardised residuals (right): ln(observed / predicted) over its standard "
-            "deviation." + ("" if rows["active"].all() else " Open points have no weight."),
+            f"Observed and predicted indices (left), with each observation's {INTERVAL}, and "
+            "standardised residuals (right): ln(observed / predicted) over the standard deviation "
+            "that the fit uses." + ("" if rows["active"].all() else " Open points have no weight."),
             f"Point and line charts of observed and predicted index values "
             f"against year, {rows['year'].min()} to {rows['year'].max()}, each beside a stem chart "
             f"of its residuals: {ranges}.",
@@ -80,21 +95,35 @@ def _runs(fit: Fit) -> str:
 
 def _findings(fit: Fit) -> str:
     residuals = fit.residuals
-    active, sentences = residuals[residuals["active"]], []
+    names = list(residuals["index"].unique())
+    own = [n for n in names if getattr(index_settings(fit.model, n), "errors", "cv") == "fit"]
+    weighted = residuals[residuals["active"]]
+    active = weighted[~weighted["index"].isin(own)]
+    sentences = [
+        f"The index {italic(name)} follows {_FOLLOWS[kind]}."
+        for name in names
+        if (kind := getattr(index_settings(fit.model, name), "kind", "")) in _FOLLOWS
+    ]
+    if own:
+        sentences.append(
+            f"The errors of {listing(map(italic, own))} are scaled by the residuals, not by CVs."
+        )
     if fit.converged and len(active):
         rms = root_mean_square(active["standardised"])
         scatter = "more than" if rms > 1.25 else "less than" if rms < 0.8 else "about as much as"
         worst = active.loc[active["standardised"].abs().idxmax()]
         sentences.append(
-            f"Over {count(len(active), 'fitted observation')}, the standardised residuals have a "
+            f"Over {count(len(active), 'fitted observation')}{' weighted by CVs' * bool(own)}, "
+            "the standardised residuals have a "
             f"root mean square of {number(rms, 2)}, so the data scatter about the model {scatter} "
             f"their CVs imply. The largest is {decimals(worst['standardised'])}, for "
             f"{italic(worst['index'])} in {worst['year']}."
         )
         if rms > 1.25:
             sentences.append("The intervals take the CVs as given, and may be too narrow.")
+    if fit.converged:
         sentences.append(_runs(fit))
-    if idle := [name for name in residuals["index"].unique() if name not in set(active["index"])]:
+    if idle := [name for name in names if name not in set(weighted["index"])]:
         sentences.append(
             f"The residuals of {listing(map(italic, idle))} have no weight in the fit."
         )
@@ -107,7 +136,7 @@ def index_figure(fit: Fit, names: Sequence[str]) -> Figure:
     for name, left, right in zip(names, axes[::2], axes[1::2], strict=True):
         rows = fit.residuals[fit.residuals["index"] == name].sort_values("year")
         year, residual = rows["year"], rows["standardised"]
-        bounds = lognormal_interval(rows["observed"], rows["cv"])
+        bounds = lognormal_interval(rows["observed"], np.sqrt(np.expm1(rows["sd"] ** 2)))
         left.vlines(year, *bounds, color=GREY, lw=0.7, label=INTERVAL)
         left.plot(year, rows["expected"], ".-", color=COLOURS[0], ms=4, label="Predicted")
         right.axhline(0, color=GREY, lw=0.8)
@@ -117,6 +146,7 @@ def index_figure(fit: Fit, names: Sequence[str]) -> Figure:
             label = "Observed" if active else "Observed, no weight"
             left.plot(own["year"], own["observed"], "o", label=label, **style)  # type: ignore[arg-type]
             right.plot(own["year"], own["standardised"], "o", **style)  # type: ignore[arg-type]
+        mark_borrowed(left, fit.model.observations(name))
         left.set_title(name, loc="left")
         left.set_ylabel(index_label(fit.model, name).replace(" (", "\n("))
         if rows["observed"].max() > _WIDE_RANGE * rows["observed"].min():

@@ -15,15 +15,24 @@ _DRAWN = 6  # components with a line of their own; the rest are summed
 _SUPPORT = 1.92  # half the 95th percentile of chi-squared with one degree of freedom
 
 
-def profiled_index(fit: Fit) -> str:
-    """The first index with a prior on Q, or else the first with any weight."""
+def _candidates(fit: Fit) -> list[str]:
+    """The indices whose Q is free and scales the stock: those with a prior first, then weight."""
     priors = [name for name in fit.q if f"q_prior.{name}" in fit.terms]
-    return next(iter([*priors, *fit.residuals["index"][fit.residuals["active"]], *fit.q]))
+    return [
+        name
+        for name in [*priors, *fit.residuals["index"][fit.residuals["active"]], *fit.q]
+        if not getattr(settings := charts.index_settings(fit.model, name), "fixed_q", None)
+        and getattr(settings, "kind", "biomass") in ("biomass", "effort")
+    ]
+
+
+def profiled_index(fit: Fit) -> str:
+    return _candidates(fit)[0]
 
 
 def q_profile(fit: Fit) -> pd.DataFrame | None:
-    """The profile over that index's Q. None if there is no minimum to profile about."""
-    return profile(fit, f"q.{profiled_index(fit)}") if fit.converged else None
+    """The profile over that index's Q. None without such an index, or a minimum to start from."""
+    return profile(fit, f"q.{profiled_index(fit)}") if fit.converged and _candidates(fit) else None
 
 
 def _changes(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:

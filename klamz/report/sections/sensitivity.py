@@ -99,7 +99,7 @@ def _findings(fit: Fit, table: pd.DataFrame) -> str:
     crossed = [
         others[key].notna() & ((side * (others[key] - 1) > 0) != (side * (base[key] - 1) > 0))
         for key, (_, side) in _STATUS.items()
-        if key in table
+        if key in table and np.isfinite(base[key])
     ]
     if crossed:
         names = others["run"][np.any(crossed, axis=0)]

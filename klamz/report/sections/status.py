@@ -48,6 +48,12 @@ def status_section(fit: Fit) -> Section:
         section.paragraph(f"Status cannot be determined from this fit. {path}")
     else:
         section.paragraph(f"No reference points are defined, so status is not determined. {path}")
+    for name in model.config.reference_points.defined() if fit.converged else ():
+        if name not in points:
+            section.note(
+                f"The {noun(model, _series(fit, name))} {_POINTS[name]} does not exist for this "
+                "fit, so status against it is not determined."
+            )
     kind = "Status (Kobe) plot" if points else "Phase plot"
     (x, x_label), (y, y_label) = _axes(fit)
     across, up = fit.values[x], fit.values[y]

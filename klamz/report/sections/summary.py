@@ -8,7 +8,7 @@ import pandas as pd
 
 from klamz.report import text
 from klamz.report.area import Area, area_names
-from klamz.report.charts import capital, noun, recent_years
+from klamz.report.charts import capital, has_predation, noun, recent_years
 from klamz.report.document import Section
 from klamz.report.text import MISSING, bold, listing, number, percent, ref
 
@@ -118,7 +118,11 @@ def _ratios(area: Area) -> dict[str, dict[str, Any]]:
     ratios = {}
     for name, (_, _, answers) in _POINTS.items():
         ratio = area.summary["quantities"].get(f"{name}_status")
-        if ratio and ratio["value"] is not None:
+        if (
+            ratio
+            and ratio["value"] is not None
+            and (area.summary["quantities"][name]["value"] or 0) > 0
+        ):
             side = (ratio["value"] >= 1) + (ratio["value"] > 1)
             ratios[name] = ratio | {"answer": answers[side]}
     return ratios
@@ -141,6 +145,12 @@ def _status(area: Area) -> list[str]:
             verdict = _VERDICTS.get((names[0], known.get(names[0], {}).get("answer", "")))
             ending = f", so {bold(verdict)}" if verdict else ""
             sentences.append(f"{subject} was {listing(multiples)}{ending}.")
+    sentences += [
+        f"The {_POINTS[name][0]} does not exist for this fit, so status against it is not "
+        "determined."
+        for name in area.model.config.reference_points.defined()
+        if name not in ratios
+    ]
     unsure = [
         f"the {_POINTS[name][0]}"
         for name, ratio in ratios.items()
@@ -161,7 +171,9 @@ def _rows(area: Area) -> dict[str, dict[str, Any]]:
     when = years if years.isdigit() else f"mean of {years}"
     catch = float(model.catch.set_index("year")["catch"][model.years[-1]])
     rows: dict[str, dict[str, Any]] = {
-        f"Catch, {model.years[-1]} ({model.units})": {"value": catch}
+        f"Catch{' and predation' * has_predation(model)}, {model.years[-1]} ({model.units})": {
+            "value": catch
+        }
     }
     if area.converged:
         rows[f"{stock}, {when} ({model.units})"] = quantities["recent_biomass"]
@@ -172,6 +184,8 @@ def _rows(area: Area) -> dict[str, dict[str, Any]]:
             rows[f"{subject} {_POINTS[name][0]} ({units})"] = quantities[name]
             rows[f"{subject} / {_POINTS[name][0]}"] = ratio | {"text": text.ratio(ratio["value"])}
         rows |= {_POINTS[name][1]: {"text": ratio["answer"]} for name, ratio in ratios.items()}
+        for name in model.config.reference_points.defined():
+            rows.setdefault(_POINTS[name][1], {"text": "Not determined"})
     rows["Model converged"] = {"text": "Yes" if area.converged else "No"}
 
     def written(cell: dict[str, Any]) -> str:

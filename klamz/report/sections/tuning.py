@@ -63,12 +63,14 @@ def change_year_section(scan: Scan | None) -> Section | None:
     section = Section("Year of a change in recruitment", "change-year")
     if table.empty:
         return section.paragraph("The series is too short to look for a change in recruitment.")
-    text = f"A step in expected recruitment was fitted at each of {year_list(table['year'])}."
+    text = f"A step in expected recruitment was fitted after each of {year_list(table['year'])}."
     if scan.year is None:
         return section.paragraph(f"{text} No run converged, so no year is chosen.")
     rise = table["objective"] - table["objective"].min()
     rivals = year_list(table["year"][(rise < _CLOSE) & (table["year"] != scan.year)])
-    text += f" The objective is lowest with the step in {scan.year} ({ref('change-year-plot')}). "
+    text += (
+        f" The objective is lowest with the step after {scan.year} ({ref('change-year-plot')}). "
+    )
     text += f"It is within {_CLOSE} of that for {rivals or 'no other year'}."
     if failed := year_list(table["year"][~table["converged"]]):
         text += f" The runs for {failed} did not converge."
@@ -80,12 +82,12 @@ def change_year_section(scan: Scan | None) -> Section | None:
     ax.plot(table["year"], rise, ".-", color=COLOURS[0], label="Objective")
     ax.axhline(_CLOSE, color=GREY, ls="--", lw=0.8, label=f"Within {_CLOSE} of the lowest")
     year_axis(ax)
-    ax.set(xlabel="First year after the step", ylabel="Rise in objective")
+    ax.set(xlabel="Last year before the step", ylabel="Rise in objective")
     legend(fig)
     return section.figure(
         "change-year-plot",
         fig,
         "The objective for each year of change, above its lowest value.",
-        f"Line chart of the rise in the objective, {charts.span(rise)}, against the year of the "
-        f"step, {year_list(table['year'])}. It is lowest in {scan.year}.",
+        f"Line chart of the rise in the objective, {charts.span(rise)}, against the year before "
+        f"the step, {year_list(table['year'])}. It is lowest in {scan.year}.",
     )
