@@ -1,0 +1,12 @@
+"""The assessment that the manual's chapters experiment on."""
+
+from pathlib import Path
+from typing import Any
+
+import klamz
+from klamz.model import Model
+
+
+def example(**changes: Any) -> Model:
+    """The model that `klamz init` writes, with `changes` merged over its tables."""
+    return klamz.load(Path(klamz.__file__).parent / "starter" / "stock.toml", changes)
