@@ -10,7 +10,17 @@ from typing import Any
 
 __version__ = "0.1.0"
 
-__all__ = ["InputError", "bootstrap", "build_report", "fit", "init", "load", "profile", "retro"]
+__all__ = [
+    "InputError",
+    "bootstrap",
+    "build_report",
+    "fit",
+    "init",
+    "load",
+    "profile",
+    "retro",
+    "simulate",
+]
 
 # Each name is imported on first use, so that the command line starts at once.
 _MODULES = {
@@ -20,6 +30,7 @@ _MODULES = {
     "init": "starting",
     "load": "loading",
     "profile": "analysis.profile",
+    "simulate": "analysis.simulation",
     "retro": "analysis.retrospective",
     "build_report": "pipeline.stages",
 }

@@ -91,6 +91,13 @@ def retro(
 
 
 @app.command()
+def simulate(config: Config, out: Out, seed: Seed = None) -> None:
+    """Draw new data from the fitted model: stock.toml, its tables and truth.csv."""
+    result = klamz.fit(config)
+    _finish(result, f"Simulated {klamz.simulate(result, out, seed).name}", out)
+
+
+@app.command()
 def report(
     configs: Annotated[list[Path], typer.Argument(metavar="CONFIG...", help="One for each area.")],
     out: Out,

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
+from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data
 from klamz.estimate.parameters import Parameters
 from klamz.inputs.config import ConfigFile
@@ -67,6 +68,10 @@ class Model(ABC):
     def sensitivities(self) -> list[Change]:
         """The changes that a reviewer would ask of this kind of model."""
         return []
+
+    def as_tables(self, data: Data) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+        """Settings, and the tables by file name, that would load as one row of `data`."""
+        raise InputError(self.name, "cannot be written out as tables", "Use another model")
 
     @property
     def in_numbers(self) -> bool:

@@ -19,9 +19,10 @@ SMOOTH = [
     "surfclam/south",
     "surfclam/north",
     "surfclam-long/whole",
+    "surfclam-long/fitted-errors",
     "northern-shrimp/base",
 ]
-COD = ["pacific-cod/base"]
+COD = ["pacific-cod/base", "pacific-cod/ricker"]
 
 
 def expected(cases, case):
@@ -74,3 +75,28 @@ def test_recursion_gives_the_cod_agency_biomass_one_step_ahead(cases):
     predicted = (S.shift() + R).loc[1959:2020]
     assert predicted.notna().all()
     assert_allclose(predicted, B.loc[1959:2020], rtol=1e-5)
+
+
+def test_cod_beverton_holt_exits_3_and_names_beta(cases, run, tmp_path):
+    status, error = run("fit", cases / "pacific-cod/beverton-holt.toml", "--out", tmp_path)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert status == 3 and "β" in error and "Not identified" in error
+    assert not summary["converged"] and summary["objective"] == pytest.approx(98.5458, abs=1e-4)
+    assert pd.read_csv(tmp_path / "timeseries.csv")[CVS].isna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        (
+            '[index.new]\nerrors = "fit"\n[index.old]\nerrors = "fit"',
+            "index new is matched exactly",
+        ),
+        ('[recruitment]\nsigma = "concentrated"', "σ_R (recruitment.sigma) has collapsed"),
+    ],
+)
+def test_a_variance_that_collapses_exits_3_and_is_named(cases, run, tmp_path, changes, words):
+    config = tmp_path / "stock.toml"
+    config.write_text(f"extends = '{cases / 'surfclam-long/whole.toml'}'\n{changes}")
+    status, error = run("fit", config, "--out", tmp_path)
+    assert status == 3 and words in error

@@ -1,10 +1,13 @@
 """New data sets like the ones that a model was fitted to."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from klamz.analysis.draws import uniform_rows
 from klamz.analysis.result import Fit
 from klamz.estimate.arrays import Data
+from klamz.likelihood import Role
 
 
 def resample_residuals(fit: Fit, seed: int, replicates: range) -> Data:
@@ -19,4 +22,30 @@ def resample_residuals(fit: Fit, seed: int, replicates: range) -> Data:
         observed = np.tile(data[f"index.{name}"], (len(replicates), 1))
         observed[:, active] = values[:, (rows["index"] == name).to_numpy()]
         data[f"index.{name}"] = observed
+    return data
+
+
+def redraw(
+    fit: Fit, seed: int, replicates: range, roles: Container[Role], inactive: bool = False
+) -> Data:
+    """Draw the observations of terms with these roles from their distributions about the fit.
+
+    An observation with no weight in the objective stays as it is, unless `inactive` is set.
+    """
+    from scipy.special import ndtri
+
+    data = dict(fit.model.data)
+    terms = {key: term for key, term in fit.terms.items() if term.role in roles and key in data}
+    ends = np.cumsum([data[key][0].size for key in terms])
+    uniform = np.split(uniform_rows(seed, replicates, int(ends[-1])), ends[:-1], axis=1)
+    for (key, term), flat in zip(terms.items(), uniform, strict=True):
+        u = flat.reshape(len(replicates), *data[key].shape[1:]).clip(1e-16)
+        active = np.asarray(term.weight) > 0
+        if term.trials is None:
+            drawn = term.expected + ndtri(u) * term.sd / np.sqrt(np.where(active, term.weight, 1))
+        else:
+            from scipy.stats import binom
+
+            drawn = binom.ppf(u, term.trials, term.expected) / term.trials
+        data[key] = np.where(active | inactive, drawn, data[key])
     return data

@@ -1,8 +1,10 @@
 """The delay-difference model, assembled from its parts."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import autograd.numpy as np
+import pandas as pd
 
 from klamz.delay import production, tables
 from klamz.delay.dynamics import population_from_catch, population_from_F
@@ -18,6 +20,7 @@ from klamz.delay.parts.surveys import Ratio, Survey
 from klamz.delay.sensitivity import usual_changes
 from klamz.delay.settings import DelayConfig
 from klamz.delay.starts import start_values
+from klamz.delay.writing import as_tables
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data
 from klamz.estimate.parameters import Parameters
@@ -118,6 +121,9 @@ class DelayDifference(Model):
     def problems(self, theta: Array, data: Data) -> dict[str, Array]:
         s = self.state(theta, data)
         return {text: members for part in self.parts for text, members in part.problems(s).items()}
+
+    def as_tables(self, data: Data) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+        return as_tables(self, data)
 
     def starts(self) -> Array:
         return start_values(self)

@@ -29,7 +29,10 @@ def start_values(model: "DelayDifference") -> np.ndarray:
         state = simple.state(row[None], simple.data)
         guesses = {name: value for part in model.parts for name, value in part.guess(state).items()}
         starts.append(model.parameters.pack(state.p | guesses))
-    return np.vstack(starts)
+    stacked = np.vstack(starts)
+    if len(stacked) > 2:  # a larger stock comes at the minima from their other side
+        stacked[::2] += 0.5 * model.parameters.additive
+    return stacked
 
 
 def _grid_starts(model: "DelayDifference") -> np.ndarray:

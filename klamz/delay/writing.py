@@ -1,0 +1,51 @@
+"""Turn a model and a row of data back into settings and tables."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from klamz.estimate.arrays import Data
+
+if TYPE_CHECKING:
+    from klamz.delay.model import DelayDifference
+
+
+def as_tables(
+    model: "DelayDifference", data: Data
+) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+    """Derived inputs become plain tables, and excluded observations are left out."""
+    settings = model.config.model_dump(
+        exclude_unset=True, exclude_none=True, exclude={"area", "regions", "swept_area", "tows"}
+    )
+    catch = model.catch.copy()
+    if "catch" in data:
+        caught = catch["catch"] > 0
+        factor = np.maximum(data["catch"][0], 0) / catch["catch"][caught]
+        catch.loc[caught, ["landings", "discards"]] *= factor.to_numpy()[:, None]
+    unused = ["catch", "filled"] + ["discards"] * (not catch["discards"].any())
+    tables = {"catch.csv": catch.drop(columns=unused)}
+    settings["catch"] = _plain(settings["catch"], "catch.csv")
+
+    for group in ("index", "presence"):
+        given, settings[group] = settings.get(group, {}), {}
+        for number, name in enumerate(given, 1):
+            if (key := f"{group}.{name}") in data:
+                tables[f"{group}-{number}.csv"] = _rows(model, group, name, data[key][0])
+                settings[group][name] = _plain(given[name], f"{group}-{number}.csv")
+    return settings, tables
+
+
+def _rows(model: "DelayDifference", group: str, name: str, values: np.ndarray) -> pd.DataFrame:
+    if group == "presence":
+        rows = model.presence[name][["year", "tows", "timing", "weight"]]
+        return rows.assign(positive=(values * rows["tows"]).round())
+    rows = model.observations(name).assign(value=np.exp(values)).dropna(axis=1, how="all")
+    wanted = rows.filter(regex=r"^(year|value|cv|timing|weight|covariate\..*)$")
+    return wanted.rename(columns=lambda column: column.removeprefix("covariate."))
+
+
+def _plain(settings: dict[str, Any], table: str) -> dict[str, Any]:
+    """The settings, less those that said how to read the original table."""
+    reading = {"fill", "signed_discards", "column", "heinke", "exclude"}
+    return {key: value for key, value in settings.items() if key not in reading} | {"table": table}
