@@ -110,3 +110,11 @@ def test_configuration_is_in_words_and_shows_a_setting_it_has_no_words_for():
 
     model.config = model.config.model_copy(update={"mortality": Mortality(M=0.15)})
     assert rows(configuration_section(model))["Is estimated"] == ["yes", "mortality.is_estimated"]
+
+
+def test_a_reference_point_that_does_not_exist_leaves_status_undetermined(area):
+    south = area(changes={"growth": {"J": 1.0}, "reference_points": {"F_limit": {"of": "F_max"}}})
+    summary = assemble([south]).sections[0]
+    assert "The limit does not exist" in prose(summary)
+    assert "overfishing is" not in prose(summary)
+    assert rows(summary)["Overfishing"] == ["Not determined"]

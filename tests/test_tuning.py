@@ -11,14 +11,22 @@ from klamz.report.sections.tuning import change_year_section, tuning_section
 
 
 def runs(**criteria):
-    table = pd.DataFrame({"sigma": [1.0, 0.5, 0.1]} | dict.fromkeys(CRITERIA, True) | criteria)
+    table = pd.DataFrame(
+        {"sigma": [1.0, 0.5, 0.1], "cv_ratio": np.nan} | dict.fromkeys(CRITERIA, True) | criteria
+    )
     return table.astype(dict.fromkeys(CRITERIA, "boolean"))
 
 
-def test_the_smallest_acceptable_value_is_chosen():
+def test_the_acceptable_value_nearest_the_survey_cv_is_chosen():
+    assert (
+        choose_sigma(runs(cv_ratio=[0.9, 1.2, 2], not_overfitted=[False, True, True])).sigma == 0.5
+    )
+
+
+def test_without_survey_cvs_the_smallest_acceptable_value_is_chosen():
     assert choose_sigma(runs(no_pattern=[True, True, False], old_fit_better=None)).sigma == 0.5
     assert choose_sigma(runs(converged=[True, False, False])).sigma == 1
-    assert "no lower limit" in choose_sigma(runs()).reason
+    assert "end of the range" in choose_sigma(runs()).reason
 
 
 def test_no_value_is_chosen_when_the_criteria_conflict():

@@ -45,12 +45,15 @@ class Scan:
 
 
 def tune_sigma(model: Model, ladder: Iterable[float] = LADDER) -> Tuning:
-    """The smallest σ_R of a ladder that meets every criterion (NEFSC 2013, Appendix A5).
+    """The σ_R of a ladder that explains the indices without overfitting (NEFSC 2013, Appendix A5).
 
     The fit must converge, and no fitted index may fail the runs test. The residual CV of each
     index of new recruits (of each index, if there is none) must reach its survey CV. Indices of
     older animals must have a lower mean residual CV than those of new recruits. A criterion that
     the data cannot test is missing from the row, and does not count against it.
+
+    Of the values that pass, the choice is the one whose residual CV is nearest the survey CV, or
+    the smallest if there are no survey CVs.
     """
     _recruitment(model)
     sigmas = sorted(set(map(float, ladder)), reverse=True)
@@ -71,11 +74,13 @@ def choose_sigma(table: pd.DataFrame) -> Tuning:
         left = left[left[criterion].fillna(True)]
         if left.empty:
             return Tuning(table, None, failure)
-    sigma = float(left["sigma"].min())
-    reason = "it is the smallest value that meets every criterion"
-    if sigma == table["sigma"].min():
-        reason += ", but nothing smaller was tried, so the criteria set no lower limit"
-    return Tuning(table, sigma, reason)
+    best = left.sort_values(["cv_ratio", "sigma"]).iloc[0]
+    reason = "of the acceptable values, it brings the residual CV nearest to the survey CV"
+    if np.isnan(best["cv_ratio"]):
+        reason = "it is the smallest acceptable value, and there are no survey CVs to compare"
+    if best["sigma"] in (table["sigma"].min(), table["sigma"].max()):
+        reason += "; it is at an end of the range tried"
+    return Tuning(table, float(best["sigma"]), reason)
 
 
 def _criteria(run: Fit) -> dict[str, object]:

@@ -84,7 +84,7 @@ def _comparison(fit: Fit, table: pd.DataFrame, biased: bool) -> str:
         f"the bootstrap and {percent(delta)} by the delta method, so the bootstrap {verdict} "
         f"({ref('bootstrap-series')}, {ref('bootstrap-cvs')}).",
         f"The two measure different things. A residual bootstrap holds {held} fixed in every "
-        "replicate, and leaves out uncertainty from that source, which the delta method includes.",
+        "replicate. That leaves out uncertainty which the delta method includes.",
     ]
     rms = root_mean_square(fit.residuals["standardised"][fit.residuals["active"]])
     if rms > _SIMILAR or rms < 1 / _SIMILAR:

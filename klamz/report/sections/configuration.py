@@ -74,6 +74,8 @@ def configuration_section(model: Model) -> Section:
 def _index_row(model: Model, name: str, index: BaseModel) -> dict[str, str]:
     settings = _settings(model, index, "index.")
     row = {"Index": name} | {words: value for key, words, value in settings if key not in OPTIONS}
+    if getattr(index, "kind", None) in ("survival", "effort", "predators"):
+        return row | {WORDS[f"index.{key}"]: MISSING for key in ("timing", "new", "old")}
     # A table's own timing column overrides the setting.
     timing = model.observations(name)["timing"]
     if len(timing):

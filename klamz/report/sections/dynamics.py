@@ -145,7 +145,7 @@ def production_figure(fit: Fit) -> Figure:
         P = {"schaefer": schaefer, "fox": fox}[curve.model](B, msy, K)
         right.plot(B, P, color=COLOURS[2], label=f"{curve.model.title()} curve")
     right.set(xlabel=axis_label(model, "biomass"), ylabel=f"Production ({model.units} per year)")
-    charts.stock_axis(right, 3)
+    charts.stock_axis(right, 4)
     right.tick_params(axis="x", labelrotation=30)
     for ax in (left, right):
         ax.axhline(0, color=GREY, lw=0.8)

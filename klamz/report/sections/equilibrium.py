@@ -53,7 +53,7 @@ def equilibrium_section(fit: Fit) -> Section | None:
         "equilibrium-curves",
         equilibrium_figure(fit, model),
         "The stock at equilibrium against F. Quantities per recruit are per unit of new recruits, "
-        "and vertical lines mark the reference points.",
+        "and vertical lines mark the reference points that lie in this range.",
         f"Line charts against F, {charts.span(table['F'])} per year. "
         + " ".join(f"{label} runs {charts.span(table[name])}." for name, label in panels.items()),
     )
@@ -71,8 +71,11 @@ def _rates(fit: Fit) -> dict[str, float]:
 
 
 def equilibrium_curves(fit: Fit, model: DelayDifference) -> pd.DataFrame:
-    """Each curve by F, from zero to beyond the highest reference point."""
-    F = np.linspace(0, 1.5 * max([*_rates(fit).values(), fit.values["M"].mean()]), 150)
+    """Each curve by F, to beyond the reference points, unless F_max is far above the others."""
+    rates = _rates(fit)
+    peak = rates.pop("F_max", 0)
+    highest = max([*rates.values(), fit.values["M"].mean()])
+    F = np.linspace(0, max(2.5 * highest, 1.2 * peak * (peak < 4 * highest)), 200)
     with np.errstate(all="ignore"):
         curves = model.equilibrium.curves(model.state(fit.theta[None], model.data), F[None])
     return pd.DataFrame({"F": F} | {name: values[0] for name, values in curves.items()})
@@ -96,6 +99,8 @@ def equilibrium_figure(fit: Fit, model: DelayDifference) -> Figure:
         ax.plot(table["F"], table[name], color="black")
         looks = zip(cycle(COLOURS[:6]), cycle(["--", ":", "-.", "-"]))
         for (point, F), (colour, line) in zip(_rates(fit).items(), looks, strict=False):
+            if table["F"].max() < F:
+                continue
             ax.axvline(F, color=colour, ls=line, lw=1.1, label=quantity_name(model, point)[0])
         ax.set(ylabel=label, xlim=(0, table["F"].max()))
         charts.from_zero(ax)

@@ -62,4 +62,4 @@ def _finding(fit: Fit, name: str) -> str:
     row = fit.quantities(charts.LEVEL).loc[name]
     null, meaning = (1, "proportionality") if kind == "power" else (0, "no effect")
     verb = "includes" if row["lower"] <= null <= row["upper"] else "excludes"
-    return f"{subject}: the {charts.INTERVAL} {verb} {null}, which would mean {meaning}."
+    return f"{subject}: the {charts.INTERVAL} {verb} {null} ({meaning})."

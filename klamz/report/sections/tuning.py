@@ -27,8 +27,9 @@ def tuning_section(model: Model, tuning: Tuning | None) -> Section | None:
     table = tuning.table
     section = Section("Tuning the variability of recruitment", "tuning")
     section.paragraph(
-        f"The model was refitted with {count(len(table), 'value')} of {_SIGMA}, in search of the "
-        f"smallest that explains the indices ({ref('tuning-table')}). An acceptable run converges; "
+        f"The model was refitted with {count(len(table), 'value')} of {_SIGMA}, in search of one "
+        f"that explains the indices without overfitting them "
+        f"({ref('tuning-table')}). An acceptable run converges; "
         f"leaves no pattern in the residuals of any fitted index (runs test, p ≥ {RUNS_LEVEL}); "
         "has a residual CV no smaller than the survey CV for each index of new recruits, or for "
         "every index if there is none; and fits older animals better than new recruits."
