@@ -15,6 +15,8 @@ from klamz.report.render.pandoc import _program
 _TEMPLATE = Path(__file__).with_name("template.html")
 _TAGGED = re.compile(r"\$\$((?:(?!\$\$).)*?)\\tag\{([^}]*)\}\s*\$\$", re.DOTALL)
 _NOTEBOOK_LINK = re.compile(r"\]\((\d\d-[\w-]+)\.py\b")
+_ONLY_SHOW = re.compile(r"show\([\w\s.,]*\)")
+_BARE_LOG = re.compile(r"\\ln (?=[\w\\])")  # browsers set no space between ln and its argument
 _INDEX = "The klamz manual"
 _INTRODUCTION = """\
 Each chapter is a notebook in `notebooks/model/`, executed to make its page. It gives the purpose of
@@ -80,9 +82,11 @@ def _chapter(path: Path) -> Page:
         source = "".join(cell["source"])
         if cell["cell_type"] == "markdown":
             source = _TAGGED.sub(r"\n\n::: equation\n$$\1$$ [(\2)]{.label}\n:::\n\n", source)
+            source = _BARE_LOG.sub(r"\\ln\\, ", source)
             blocks.append(_NOTEBOOK_LINK.sub(r"](\1.html", source))
         elif source.strip():
-            blocks.append(_fenced("{.python .input}", source))
+            if not _ONLY_SHOW.fullmatch(source.strip()):
+                blocks.append(_fenced("{.python .input}", source))
             blocks += [_output(output, path) for output in cell["outputs"]]
     title, markdown = _split_title("\n\n".join(blocks), path.stem)
     return Page(path.stem, f"{int(path.stem[:2])}. {title}", markdown)

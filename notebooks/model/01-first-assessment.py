@@ -20,6 +20,7 @@ import pandas as pd
 import klamz
 from klamz.manual import check, draw
 from klamz.report.style import legend, new_figure, year_axis
+from klamz.report.text import number
 
 scratch = TemporaryDirectory()
 folder = Path(scratch.name)
@@ -99,10 +100,11 @@ draw(figure, "The model follows the survey's decline. Biomass declines too, with
 # the recent value divided by its [reference point](10-reference-points.py).
 
 # %%
-fit.quantities(level=0.8).round(3)
+headlines = ["q.survey", "recent_biomass", "recent_F", "biomass_threshold_status", "F_limit_status"]
+fit.quantities(level=0.8).loc[headlines].map(number)
 
 # %% [markdown]
-# The model removes exactly the catch that it is given: landings, plus those killed and not landed.
+# The catch that the model removes is the landings, plus those killed and not landed.
 
 # %%
 landed = pd.read_csv(folder / "catch.csv").merge(model.catch[["year", "catch"]], on="year")
@@ -120,7 +122,7 @@ pd.DataFrame(
         f"M = {M}": klamz.fit(model.changed({"mortality": {"M": M}})).quantities()["value"]
         for M in (0.1, 0.2)
     }
-).round(3)
+).loc[headlines].map(number)
 
 # %% [markdown]
 # ## The appendix
@@ -140,3 +142,14 @@ written
 # To assess your own stock, run `klamz init`, put your figures in the two tables, and work down the
 # configuration. Replace every assumed value: growth, natural mortality, the prior on $Q$ and the
 # reference points all belong to surfclam.
+#
+# ## Reading on
+#
+# Each later chapter gives an equation, the library's own source for it, and a check against a
+# separate calculation. `example()` is this chapter's model, with any settings changed. In the
+# source, arrays have a row for each set of parameters being tried and a column for each year, and
+# `columns(x, i)` is `x[:, i]`.
+#
+# klamz follows the KLAMZ model of the Northeast Fisheries Science Center. "The references" are its
+# three published descriptions: an early one, one of 2009, and Appendix A4 of the 2013 surfclam
+# assessment. They contain misprints, and each correction is noted beside its equation.

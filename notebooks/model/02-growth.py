@@ -50,6 +50,8 @@ rho, J = np.exp(-K), weight[0] / weight[1]
 
 # %%
 show(growth.weight_at_age, growth.from_von_bertalanffy, growth.to_von_bertalanffy)
+
+# %%
 check("The two curves are one", growth.weight_at_age(ages, k, weight[1], rho, J), weight)
 check("K and t_zero give ρ and J", growth.from_von_bertalanffy(K, t_zero, k), [rho, J])
 check("ρ and J give them back", growth.to_von_bertalanffy(rho, J, weight[1], k), [1, K, t_zero])
@@ -68,6 +70,8 @@ check("ρ and J give them back", growth.to_von_bertalanffy(rho, J, weight[1], k)
 
 # %%
 show(growth.new_growth)
+
+# %%
 G_new = growth.new_growth(rho, J)
 check("New recruits grow along the curve", G_new, np.log(weight[2] / weight[1]))
 
@@ -82,6 +86,8 @@ check("New recruits grow along the curve", G_new, np.log(weight[2] / weight[1]))
 
 # %%
 show(growth.old_growth)
+
+# %%
 numbers = np.random.default_rng(1).uniform(0, 100, len(ages) - 3)  # any age structure will do
 U, S, S_grown = numbers @ weight[1:-2], numbers @ weight[2:-1], numbers @ weight[3:]
 G_old = growth.old_growth(rho, S, U)
@@ -97,10 +103,13 @@ check("The total grows as the sum of its ages", G_old, np.log(S_grown / S))
 
 # %%
 show(growth.stock_growth)
+
+# %%
 share = np.linspace(0, 1, 21)
 G = growth.stock_growth(share, 1 - share, G_new, G_old)
 check("G runs linearly from the old rate to the new", G, np.linspace(G_old, G_new, len(share)))
 
+# %%
 figure, (left, right) = new_figure(1, 2)
 left.plot(ages[1:], weight[1:], "o-", markersize=3)
 left.set(xlabel="Age", ylabel="Weight / greatest weight", ylim=0)

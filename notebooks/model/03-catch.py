@@ -32,6 +32,8 @@ B, G, M = 1000.0, 0.3, 0.2  # an invented stock
 
 # %%
 show(catch.catch_weight)
+
+# %%
 F = np.array([0.0, G - M, 0.5, 2.0])
 C = catch.catch_weight(F, B, G, M)
 summed = [integrate.quad(lambda t, f=f: f * B * np.exp((G - f - M) * t), 0, 1)[0] for f in F]
@@ -52,6 +54,8 @@ check("Catch is the integral over the year", C, summed)
 
 # %%
 show(catch.fishing_mortality)
+
+# %%
 check("Solving recovers F", catch.fishing_mortality(C, B, G, M), F)
 
 X = G - 0.5 - M
@@ -72,6 +76,8 @@ check("The slope matches differences", np.diff(around) / 2e-6, slope, 1e-7)
 
 # %%
 show(catch.highest_F, catch.shortfall_penalty)
+
+# %%
 cap = catch.highest_F(G - M)
 peak = optimize.minimize_scalar(lambda f: -catch.catch_weight(f, B, G, M), bounds=(0, 50)).x
 assert cap < peak
@@ -98,6 +104,8 @@ draw(figure, "F climbs ever more steeply as catch nears biomass, then flattens a
 
 # %%
 show(catch.biomass_limit_penalty)
+
+# %%
 penalty = catch.biomass_limit_penalty(np.array([500.0, 900.0]), B, 0.7)
 check("Of catches of 50% and 90%, only the second passes κ = 0.7", penalty, 0.2**2 / 2)
 
@@ -118,6 +126,8 @@ check("Of catches of 50% and 90%, only the second passes κ = 0.7", penalty, 0.2
 
 # %%
 show(catch.partial_F)
+
+# %%
 landings = np.array(0.8 * C[2])
 F_landings = catch.partial_F(F[2], landings, C[2])
 check("F for landings, times mean biomass, is landings", F_landings * B * np.expm1(X) / X, landings)

@@ -29,6 +29,8 @@ G_new = growth.new_growth(rho, J)
 
 # %%
 show(dynamics.survivors, dynamics.one_year)
+
+# %%
 check(
     "If half die and recruits double in weight, 100 new and 400 old leave S = 300 and U = 250",
     dynamics.survivors(100, 400, np.log(2), 0, np.log(2)),
@@ -55,6 +57,8 @@ check(
 
 # %%
 show(dynamics.population_from_catch)
+
+# %%
 years = np.arange(1, 26)
 R = np.where(years == 6, 500.0, 100.0)
 C = np.interp(years, [10, 18], [0, 150])
@@ -81,6 +85,7 @@ schnute = tau[1:-1] * ((1 + rho) * B[1:-1] - rho * tau[:-2] * B[:-2] - rho * J *
 check("Biomass follows equation 4.2", B[2:], schnute)
 check("The catch is taken exactly", catch.catch_weight(stock.F, stock.B, stock.G, M), C)
 
+# %%
 figure, (axes,) = new_figure()
 axes.plot(years, B, label="Delay-difference")
 axes.plot(years, cohorts, "o", markersize=3, label="Cohort by cohort")
@@ -103,12 +108,14 @@ draw(figure, "Both models show biomass rise with a strong year class and fall un
 
 # %%
 show(initial.first_year_growth)
+
+# %%
 G_1 = initial.first_year_growth(R[:1], np.array([S_1]), rho, G_new)
 p = R[0] / (R[0] + S_1)
 root = optimize.brentq(
     lambda G: G - p * G_new - (1 - p) * np.log(1 + rho - rho * np.exp(-G)), 0, 1, xtol=1e-14
 )
-check("Bisection finds the same root", G_1, root)
+check("Brent's method finds the same root", G_1, root)
 print(f"U_1 is taken as {S_1 * np.exp(-G_1[0]):.1f}; the example's true value is {U_1:.1f}.")
 
 # %% [markdown]
@@ -123,6 +130,8 @@ print(f"U_1 is taken as {S_1 * np.exp(-G_1[0]):.1f}; the example's true value is
 
 # %%
 show(initial.year_zero)
+
+# %%
 F_0, B_0 = initial.year_zero(200.0, np.array([S_1]), S_1 * np.exp(-G_1), M)
 check("Year 0 leaves S_1", B_0 * np.exp(G_1 - F_0 - M), S_1)
 check("Year 0 yields its catch", catch.catch_weight(F_0, B_0, G_1, M), 200)
@@ -132,12 +141,12 @@ check("Year 0 yields its catch", catch.catch_weight(F_0, B_0, G_1, M), 200)
 #
 # Where the series begins with the fishery, or after a long steady period, `initial.equilibrium_F`
 # (0 for an unfished stock) replaces the parameter $S_1$ with the state that constant recruitment
-# $\bar R$ would sustain. Setting $B_{t+1} = B_t = B_{t-1}$ in equation 4.2 gives
+# $R^*$ would sustain. Setting $B_{t+1} = B_t = B_{t-1}$ in equation 4.2 gives
 #
-# $$ \bar B = \bar R \, \frac{1 - \rho \tau J}{(1 - \tau)(1 - \rho \tau)}, \qquad
-#    S_1 = \bar B - \bar R, \qquad U_1 = \tau \bar B \tag{4.5} $$
+# $$ B^* = R^* \, \frac{1 - \rho \tau J}{(1 - \tau)(1 - \rho \tau)}, \qquad
+#    S_1 = B^* - R^*, \qquad U_1 = \tau B^* \tag{4.5} $$
 #
-# $\bar R$ is the geometric mean recruitment, up to any change year, or a parameter of its own with
+# $R^*$ is the geometric mean recruitment, up to any change year, or a parameter of its own with
 # `initial.equilibrium_recruitment = "estimate"`.
 #
 # The check uses the form of the recursion that takes $F$ as given, which also serves
@@ -145,6 +154,8 @@ check("Year 0 yields its catch", catch.catch_weight(F_0, B_0, G_1, M), 200)
 
 # %%
 show(initial.equilibrium_start, dynamics.one_year_at_F, dynamics.population_from_F)
+
+# %%
 check("Unfished, it sums the cohorts", initial.equilibrium_start(100, 0, M, rho, J), [S_1, U_1])
 S_fished, U_fished = initial.equilibrium_start(np.array([100.0]), 0.3, M, rho, J)
 steady = dynamics.population_from_F(S_fished, U_fished, np.full((1, 30), 100.0), 0.3, M, rho, G_new)
@@ -164,5 +175,7 @@ check("Given F or given catch, the stock is the same", again.B, B)
 
 # %%
 show(initial.early_growth_residuals)
+
+# %%
 residuals = initial.early_growth_residuals(np.array([[0.2, 0.05, 0.1, 0.3]]), 2)
 check("Rates of twice and half the third year's", residuals, [np.log(2), -np.log(2)])

@@ -39,10 +39,13 @@ at = np.arange(R.size)
 
 # %%
 show(indices.available_biomass)
+
+# %%
 check("At the start of the year, A is B", indices.available_biomass(stock, at, 0, 1, 1), stock.B)
 at_end = indices.available_biomass(stock, at[:-1], 1, 1, 1)
 check("At its end, A is next year's old recruits", at_end, stock.S[:, 1:])
 
+# %%
 figure, (axes,) = new_figure()
 timings = np.linspace(0, 1, 20)
 for colour, (new, label) in enumerate([(1, "new = 1, old = 1"), (0, "new = 0, old = 1")]):
@@ -64,6 +67,8 @@ draw(figure, "Available biomass falls through each year, and jumps as new recrui
 
 # %%
 show(likelihood.log_sd, likelihood.normal_term)
+
+# %%
 cv = np.array([0.1, 0.2, 0.5, 0.2, 0.3, 0.1])
 sd = likelihood.log_sd(cv)
 check("σ gives the CV", stats.lognorm(sd).std() / stats.lognorm(sd).mean(), cv)
@@ -88,6 +93,8 @@ check(
 
 # %%
 show(catchability.log_catchability)
+
+# %%
 log_Q = catchability.log_catchability(log_I, log_A, 1 / sd**2)
 best = optimize.minimize_scalar(lambda q: np.sum(((log_I - q - log_A) / sd) ** 2))
 check("A search finds the same Q", log_Q, best.x, 1e-6)
@@ -107,6 +114,8 @@ check("A search finds the same Q", log_Q, best.x, 1e-6)
 
 # %%
 show(likelihood.residual_sd, likelihood.fitted_error_term)
+
+# %%
 r, ones = log_I - log_Q - log_A, np.ones(R.size)
 check(
     "σ is the maximum-likelihood value",
@@ -134,6 +143,8 @@ check("Doubling the residuals adds n ln 2", large - small, R.size * np.log(2), 1
 
 # %%
 show(indices.nonlinear)
+
+# %%
 halved = np.exp(np.diff(indices.nonlinear(np.log([1000, 250]), np.log(0.5))))
 check("With a power of ½, a quarter of the stock gives half the index", halved, 0.5)
 

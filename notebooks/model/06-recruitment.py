@@ -38,6 +38,8 @@ from klamz.report.style import legend, new_figure, year_axis
 
 # %%
 show(recruitment.mean_log_recruitment)
+
+# %%
 level = recruitment.mean_log_recruitment(np.log([[10, 1000, 7]]), np.array([1, 1, 0]))
 check("The level is the geometric mean of the weighted years", np.exp(level), 100)
 
@@ -53,6 +55,7 @@ check(
     / (2 * 0.3**2),
 )
 
+# %%
 figure, (axes,) = new_figure()
 for name, fit in fits.items():
     axes.plot(fit.model.years, fit.values["recruitment"], "o-", markersize=3, label=name)
@@ -83,6 +86,8 @@ draw(figure, "Recruitment in the example assessment, about a mean and as a rando
 
 # %%
 show(recruitment.spawning_biomass, recruitment.beverton_holt, recruitment.ricker)
+
+# %%
 check("Half of 100 new and all of 400 old", recruitment.spawning_biomass(100, 400, 0.5, 1), 450)
 T = np.linspace(1, 2000, 200)
 levelling = np.exp(recruitment.beverton_holt(T, np.log(120), np.log(200)))
@@ -90,6 +95,7 @@ domed = np.exp(recruitment.ricker(T, np.log(0.4), -np.log(800)))
 check("Beverton and Holt's curve in its usual form", levelling, 120 * T / (200 + T))
 check("Ricker's curve in its usual form", domed, 0.4 * T * np.exp(-T / 800))
 
+# %%
 figure, (axes,) = new_figure()
 axes.plot(T, np.transpose([levelling, domed]), label=["Beverton-Holt", "Ricker"])
 axes.set(xlabel="Spawning biomass", ylabel="Median recruitment", ylim=0)
@@ -114,6 +120,8 @@ draw(figure, "Both curves rise from zero. Beverton-Holt levels off; Ricker peaks
 
 # %%
 show(recruitment.regime_step)
+
+# %%
 check("The step follows the year", recruitment.regime_step(0.7, np.arange(4), 1), [0, 0, 0.7, 0.7])
 shifted = klamz.fit(example(recruitment={"model": "mean", "change_year": 2003}))
 after, log_shifted = shifted.model.years > 2003, np.log(shifted.values["recruitment"])
@@ -144,6 +152,8 @@ check("It is the gap between the periods' means", shifted.values["recruitment_st
 
 # %%
 show(likelihood.unknown_sd_term)
+
+# %%
 r, ones = np.array([[0.3, -0.5, 0.1, 0.4]]), np.ones(4)
 best = optimize.minimize_scalar(lambda sd: -stats.norm.logpdf(r, 0, sd).sum(), bounds=(0.01, 2))
 check(

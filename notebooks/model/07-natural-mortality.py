@@ -29,6 +29,8 @@ rng = np.random.default_rng(1)
 
 # %%
 show(mortality.natural_mortality)
+
+# %%
 M = mortality.natural_mortality(0.2, np.log([0.5, 1, 2]))
 check("Half, once and twice the geometric mean", M, [0.1, 0.2, 0.4])
 
@@ -63,6 +65,8 @@ fit.quantities().loc[["mean_M"]].round(3)
 
 # %%
 show(mortality.covariate_effect)
+
+# %%
 centred = np.array([[-1.0, 0, 1], [2, -4, 2]])
 effect = mortality.covariate_effect(np.array([[0.1, 0.05]]), centred)
 check("The effects of two covariates add", effect, [0, -0.2, 0.2])
@@ -80,6 +84,8 @@ check("The effects of two covariates add", effect, [0, -0.2, 0.2])
 
 # %%
 show(deviations.zero_mean)
+
+# %%
 free = rng.normal(size=(1, 9))
 rotated = deviations.zero_mean(free)
 check("The deviations sum to zero", rotated.sum(), 0)
@@ -98,6 +104,8 @@ check("Their sum of squares is kept", np.sum(rotated**2), np.sum(free**2))
 
 # %%
 show(deviations.innovations)
+
+# %%
 years, phi = np.array([1, 2, 3, 6, 7, 12]), 0.7
 values = rng.normal(size=(1, len(years)))
 joint = stats.multivariate_normal(cov=phi ** abs(years - years[:, None]) / (1 - phi**2))
@@ -113,7 +121,7 @@ for memory in (0.0, 0.9):
     path = np.convolve(shocks, memory ** np.arange(len(shocks)))[: len(shocks)]
     axes.plot(mortality.natural_mortality(0.2, path - path.mean()), label=f"φ = {memory:g}")
 axes.set(xlabel="Year", ylabel="Simulated M per year", ylim=0)
-legend(axes)
+legend(figure)
 draw(figure, "The same shocks give jagged M without autocorrelation, and long swings with it.")
 
 # %% [markdown]

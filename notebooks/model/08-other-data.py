@@ -62,6 +62,8 @@ check("The fit recovers the simulated effort per unit F", with_effort.q["fleet"]
 
 # %%
 show(indices.predator_abundance)
+
+# %%
 predators = np.exp(indices.predator_abundance(np.log(0.02), 5000))
 check("Predators per unit of prey is effort", predators / 5000, 0.02)
 
@@ -86,7 +88,10 @@ history = np.append(np.full(150, 100.0), recruits)
 ages = np.arange(150)
 N = np.array([history[150 + t - ages] * np.exp(-Z * ages) for t in range(len(recruits))])
 
+# %%
 show(indices.heinke_survival)
+
+# %%
 tows_new, tows_old = 0.01 * N[:, 0], 0.01 * N[:, 1:].sum(axis=1)
 ratios = indices.heinke_survival(tows_new[:-1], tows_old[:-1], tows_old[1:])
 check("The ratio is survival, whatever recruitment does", ratios, np.exp(-Z))
@@ -110,6 +115,8 @@ check("The ratio is survival, whatever recruitment does", ratios, np.exp(-Z))
 
 # %%
 show(numbers.numbers, numbers.mean_weight)
+
+# %%
 S_1, U_1, R = N[:1, 1:] @ weight[2:], N[:1, 1:] @ weight[1:-1], w_k * recruits[None]
 stock = dynamics.population_from_F(S_1, U_1, R, 0 * R, Z, rho, growth.new_growth(rho, J))
 N_new, N_old = numbers.numbers(stock, w_k, J)
@@ -117,6 +124,7 @@ mean = numbers.mean_weight(stock, N_new, N_old, np.arange(R.size), 0, 1, 1)
 check("Numbers equal the sum of the cohorts", N_new + N_old, N.sum(axis=1))
 check("Mean weight equals the cohorts' mean", mean, N @ weight[1:] / N.sum(axis=1))
 
+# %%
 figure, (left, right) = new_figure(1, 2)
 left.bar(np.arange(R.size) + 1, recruits)
 left.set(xlabel="Year", ylabel="New recruits (number)")
@@ -141,6 +149,8 @@ draw(figure, "Mean weight dips as a strong year class arrives, and overshoots as
 
 # %%
 show(indices.presence_probability, likelihood.binomial_term)
+
+# %%
 A, positive, tows = np.array([20.0, 100, 300]), np.array([0, 35, 50]), 50
 p = indices.presence_probability(np.log(0.01), np.log(A))
 check("p is the Poisson chance of one or more", p, stats.poisson.sf(0, 0.01 * A))

@@ -33,6 +33,8 @@ mean, cv, low, high = 0.4, 0.4, 0.1, 1.0  # an invented prior
 
 # %%
 show(catchability.lognormal_prior)
+
+# %%
 mu, phi = catchability.lognormal_prior(mean, cv)
 lognormal = stats.lognorm(phi, scale=np.exp(mu))
 check("It has the mean and CV asked for", [lognormal.mean(), lognormal.std() / mean], [mean, cv])
@@ -54,6 +56,8 @@ check("It has the mean and CV asked for", [lognormal.mean(), lognormal.std() / m
 
 # %%
 show(catchability.beta_shapes, catchability.beta_prior)
+
+# %%
 a, b = catchability.beta_shapes(mean, cv, low, high)
 beta = stats.beta(a, b, loc=low, scale=high - low)
 check("It has the mean and CV asked for", [beta.mean(), beta.std() / mean], [mean, cv])
@@ -83,6 +87,8 @@ draw(
 
 # %%
 show(catchability.bounds_penalty)
+
+# %%
 penalties = catchability.bounds_penalty(
     np.log([low, mean, high]) + np.array([-0.01, 0, 0.02]), low, high
 )
@@ -127,6 +133,8 @@ check("The prior follows equation 9.5", split.components["q_ratio.later/survey"]
 
 # %%
 show(Model.objective)
+
+# %%
 fit = klamz.fit(example())
 doubled = example(index={"survey": {"emphasis": 2.0}})
 check(

@@ -43,6 +43,8 @@ def run(R, F):
 
 # %%
 show(production.surplus_production, production.recruitment_rate)
+
+# %%
 varying = np.random.default_rng(1).lognormal(0, 0.5, (1, 12))
 unfished, fished = run(varying, 0.0), run(varying, 0.3)
 check(
@@ -66,14 +68,16 @@ check("The four rates rebuild biomass", fished.B[0, 0] * np.exp(net.cumsum()), f
 #    \hat P = -e \, \mathrm{MSY} \frac{B}{K} \ln \frac{B}{K} \tag{10.3} $$
 #
 # The component is $\frac{1}{2} \sum ((P - \hat P) / \sigma)^2$, with $\sigma$ from `sigma`. A small
-# `emphasis` fits the curve without letting it reshape the stock, but its intervals then mean little.
-# The results are `production_msy`, `production_K`, `production_B_msy` and `production_F_msy`,
-# which is the ratio of MSY to that biomass and not an instantaneous rate.
+# `emphasis` fits the curve without letting it reshape the stock, but its intervals then mean
+# little. The results are `production_msy`, `production_K`, `production_B_msy` and
+# `production_F_msy`, which is MSY over that biomass and not an instantaneous rate.
 #
 # > **Correction.** The references exponentiate Fox's MSY twice.
 
 # %%
 show(production.schaefer, production.fox)
+
+# %%
 B = np.linspace(1, 1000, 200)
 figure, (axes,) = new_figure()
 for curve, B_msy in [(production.schaefer, 1000 / 2), (production.fox, 1000 / np.e)]:
@@ -98,10 +102,12 @@ draw(figure, "Schaefer's curve is symmetric. Fox's peaks at a lower biomass.")
 # $M$ and $J$ are averaged over `per_recruit.years`.
 
 # %%
-show(equilibrium.biomass_per_recruit, equilibrium.spawners_per_recruit)
-show(equilibrium.yield_per_recruit)
+show(
+    equilibrium.biomass_per_recruit, equilibrium.spawners_per_recruit, equilibrium.yield_per_recruit
+)
 
 
+# %%
 def spawners(F, *life):
     """With half of the new recruits mature."""
     return equilibrium.spawners_per_recruit(F, *life, 0.5, 1.0)
@@ -118,16 +124,18 @@ check("y is where the catch settles", equilibrium.yield_per_recruit(0.3, M, rho,
 # %% [markdown]
 # ## Reference fishing mortalities
 #
-# `F_max` maximises yield per recruit. It ignores the loss of spawners, and for a slow-growing
-# recruit it may not exist. `F01` stops earlier, where more fishing brings a tenth of what it did at
-# first. `F_spr40` leaves 40% of the unfished spawners per recruit; `per_recruit.spr` lists the
-# percentages wanted.
+# `F_max` maximises yield per recruit. It ignores the loss of spawners, and if recruits have little
+# growth left it may not exist. `F01` stops earlier, where more fishing brings a tenth of what it
+# did at first. `F_spr40` leaves 40% of the unfished spawners per recruit; `per_recruit.spr` lists
+# the percentages wanted.
 #
 # $$ y'(F_\text{max}) = 0, \qquad y'(F_{0.1}) = 0.1 \, y'(0), \qquad
 #    \phi(F_{40\%}) = 0.4 \, \phi(0) \tag{10.5} $$
 
 # %%
 show(reference_rates.F_at_peak, reference_rates.F_at_tenth_slope, reference_rates.F_at_fraction)
+
+# %%
 life = [np.array([[value]]) for value in (M, rho, J)]
 points = {
     "F0.1": reference_rates.F_at_tenth_slope(equilibrium.yield_per_recruit, *life).item(),
@@ -137,13 +145,16 @@ F = np.linspace(0, 1, 100_001)
 y, phi = equilibrium.yield_per_recruit(F, M, rho, J), spawners(F, M, rho, J)
 on_grid = F[np.argmax(np.diff(y) < 0.1 * np.diff(y)[0])], F[np.argmax(phi < 0.4 * phi[0])]
 check("A fine grid finds the same points", list(points.values()), on_grid, 1e-3)
+F_max = reference_rates.F_at_peak(equilibrium.yield_per_recruit, *life)
+check("It finds the same peak", F_max, F[y.argmax()], 1e-3)
 
+# %%
 figure, (left, right) = new_figure(1, 2)
 for axes, values, name in [(left, y, "F0.1"), (right, phi / phi[0], "F40%")]:
     axes.plot(F, values)
     axes.axvline(points[name], color="C1", linestyle="--", label=name)
     axes.set(xlabel="F per year", ylim=0)
-    legend(axes)
+    legend(axes, loc="center right")
 left.set(ylabel="Yield per unit of recruitment")
 right.set(ylabel="Spawners per recruit / unfished")
 draw(figure, "Yield per recruit flattens beyond F0.1, while spawners per recruit keep falling.")
@@ -162,6 +173,8 @@ draw(figure, "Yield per recruit flattens beyond F0.1, while spawners per recruit
 
 # %%
 show(equilibrium.beverton_holt_equilibrium, equilibrium.ricker_equilibrium)
+
+# %%
 figure, (axes,) = new_figure()
 for name, steady, curve, shape in [
     ("Beverton-Holt", equilibrium.beverton_holt_equilibrium, recruitment.beverton_holt, [120, 200]),
@@ -182,8 +195,9 @@ draw(figure, "Equilibrium yield peaks at a moderate F, and falls to zero as the 
 # `value`, or a multiple (`times`) `of` any estimate, such as `{ of = "F_spr40" }`. Status is the
 # mean of the last $n$ years (`recent`) over the point:
 #
-# $$ \text{status} = \frac{1}{n} \sum_{t > T - n} \frac{B_t}{B_\text{threshold}}
-#    \qquad \text{or} \qquad \frac{1}{n} \sum_{t > T - n} \frac{F_t}{F_\text{limit}} \tag{10.7} $$
+# $$ \text{status} = \frac{1}{n} \sum_{\text{recent}} \frac{B_t}{B_\text{threshold}}
+#    \qquad \text{or}
+#    \qquad \frac{1}{n} \sum_{\text{recent}} \frac{F_t}{F_\text{limit}} \tag{10.7} $$
 #
 # The stock is overfished if the first is below 1, and overfishing is occurring if the second is
 # above 1. The interval is for the ratio itself, so errors common to both parts cancel.

@@ -20,7 +20,7 @@ from klamz.report.style import legend, new_figure
 
 model = example()
 fit = klamz.fit(model)
-fit.parameters.round(0)
+fit.parameters.round(2)
 
 # %% [markdown]
 # ## Derivatives
@@ -73,6 +73,8 @@ check("The Hessian matches differences", H, differences(gradient, fit.theta), 1e
 
 # %%
 show(newton)
+
+# %%
 other = optimize.minimize(
     lambda x: objective(x[None])[0], start, jac=lambda x: gradient(x[None])[0], method="BFGS"
 )
@@ -88,6 +90,8 @@ check("SciPy's BFGS finds the same minimum", fit.theta, other.x, 1e-4)
 
 # %%
 show(fit_at)
+
+# %%
 unfinished = fit_at(model, start)
 assert fit.converged and not unfinished.converged
 print(*unfinished.warnings, sep="\n")
@@ -108,6 +112,8 @@ print(*unfinished.warnings, sep="\n")
 
 # %%
 show(Fit.standard_errors.func)
+
+# %%
 biomass = fit.series("biomass", level=0.8)
 slopes = differences(lambda theta: model.estimates(theta, model.data)["biomass"], fit.theta)
 se = np.sqrt(np.diag(slopes.T @ np.linalg.solve(H, slopes)))
