@@ -25,7 +25,7 @@ B, G, M = 1000.0, 0.3, 0.2  # an invented stock
 # $$ C = \int_0^1 F B e^{X t} \, dt = F B \, \frac{e^X - 1}{X} \tag{3.1} $$
 #
 # At $X = 0$ this is $F B$. With $G = 0$ it is Baranov's equation, which would understate the catch
-# in weight from a growing stock.
+# in weight from a growing stock. In the source, `exprel(X)` is $(e^X - 1) / X$, made safe at zero.
 #
 # > **Correction.** The early description of KLAMZ prints $1 - e^{-X}$ in this equation, where its
 # > form needs $1 - e^{X}$.

@@ -5,10 +5,10 @@
 # recruitment model makes the problem well posed: it says what to expect, and charges for
 # departures.
 #
-# $$ r_t = \ln R_t - \mathrm{E} \ln R_t, \qquad
+# $$ r_t = \ln R_t - \mathrm{E}\,\ln R_t, \qquad
 #    L = \frac{1}{2} \sum_t w_t \left( \frac{r_t}{\sigma_R} \right)^2 \tag{6.1} $$
 #
-# | `recruitment.model` | $\mathrm{E} \ln R_t$ | Suits |
+# | `recruitment.model` | $\mathrm{E}\,\ln R_t$ | Suits |
 # |---|---|---|
 # | `"mean"` | one level | independent year classes |
 # | `"random-walk"` | $\ln R_{t-1}$ | smooth change, or recruits that blend several year classes |
@@ -33,8 +33,8 @@ from klamz.report.style import legend, new_figure, year_axis
 # The level that minimises equation 6.1 is the weighted mean, so it needs no parameter. A random
 # walk has no level, and no residual in the first year.
 #
-# $$ \mathrm{E} \ln R = \frac{\sum_t w_t \ln R_t}{\sum_t w_t} \qquad \text{or} \qquad
-#    \mathrm{E} \ln R_t = \ln R_{t-1} \tag{6.2} $$
+# $$ \mathrm{E}\,\ln R = \frac{\sum_t w_t \ln R_t}{\sum_t w_t} \qquad \text{or} \qquad
+#    \mathrm{E}\,\ln R_t = \ln R_{t-1} \tag{6.2} $$
 
 # %%
 show(recruitment.mean_log_recruitment)
@@ -75,8 +75,8 @@ draw(figure, "Recruitment in the example assessment, about a mean and as a rando
 # The Beverton-Holt curve levels off at $e^\alpha$, and reaches half of that at $T = e^\beta$.
 # Ricker's peaks at $T = e^{-\beta}$ and then falls, as it would with cannibalism.
 #
-# $$ \mathrm{E} \ln R = \ln \frac{e^\alpha T}{e^\beta + T} \qquad \text{or} \qquad
-#    \mathrm{E} \ln R = \ln(e^\alpha T) - e^\beta T \tag{6.4} $$
+# $$ \mathrm{E}\,\ln R = \ln \frac{e^\alpha T}{e^\beta + T} \qquad \text{or} \qquad
+#    \mathrm{E}\,\ln R = \ln(e^\alpha T) - e^\beta T \tag{6.4} $$
 #
 # If the stock has never been small, nothing fixes the bend. $\beta$ then runs off, and the fit is
 # reported as not identified. Use `"mean"` for such a stock.
@@ -112,7 +112,7 @@ draw(figure, "Both curves rise from zero. Beverton-Holt levels off; Ricker peaks
 # `recruitment.change_year` adds an estimated step $\iota$ to the expectation, for a lasting shift
 # in productivity:
 #
-# $$ \mathrm{E} \ln R_t \leftarrow \mathrm{E} \ln R_t + \iota \, [t > t_\text{change}] \tag{6.5} $$
+# $$ \mathrm{E}\,\ln R_t \leftarrow \mathrm{E}\,\ln R_t + \iota \, [t > t_\text{change}] \tag{6.5} $$
 #
 # The year itself cannot be estimated. `recruitment.scan_change_year = true` refits at each
 # candidate and shows the objectives. The best of many years will flatter the step, so look for

@@ -124,13 +124,18 @@ check("Intervals follow equation 11.4", [biomass["lower"], biomass["upper"]], in
 # %% [markdown]
 # ## A second opinion
 #
-# The delta method is an approximation. The bootstrap asks the same question another way: it adds
-# resampled residuals to the predicted data and refits. Where the two disagree, report both, and
-# look at a likelihood profile (`klamz.profile`). Neither includes error in fixed settings such as
-# $M$; sensitivity runs and the retrospective analysis (`klamz.retro`) speak to that.
+# The bootstrap (`klamz.bootstrap`) adds resampled residuals to the predicted indices and refits.
+# It shows what survey noise alone does to the estimates. It does not redraw the priors, so where
+# the scale of the stock rests on a prior for $Q$, as here, its interval is far narrower than the
+# delta method's. That narrowness is not knowledge of biomass: quote the wider interval.
+#
+# A likelihood profile (`klamz.profile`) shows which data prefer which scale. None of these includes
+# error in fixed settings such as $M$; sensitivity runs and the retrospective analysis
+# (`klamz.retro`) speak to that.
 
 # %%
 boot = klamz.bootstrap(fit, replicates=200, seed=1).statistics(0.8).query("series == 'biomass'")
+assert (boot["cv"] < boot["delta_cv"]).all()
 figure, (axes,) = new_figure()
 axes.plot(biomass["year"], biomass["value"], color="black", label="Estimate")
 axes.fill_between(
@@ -139,4 +144,4 @@ axes.fill_between(
 axes.plot(boot["year"], boot[["lower", "upper"]], "--", color="C1", label=["Bootstrap", "_"])
 axes.set(xlabel="Year", ylabel="Biomass (t), 80% intervals", ylim=0)
 legend(figure)
-draw(figure, "Biomass by year, with its delta-method band and the bootstrap's percentile limits.")
+draw(figure, "The delta method's band around biomass is many times wider than the bootstrap's.")
