@@ -9,7 +9,7 @@ from pathlib import Path
 
 import typst
 
-from klamz.report.document import Block, Document, Figure, Prose, Table
+from klamz.report.document import Block, Document, Figure, Prose, Section, Table
 from klamz.report.render.columns import Layout
 from klamz.report.render.numbering import Targets
 from klamz.report.render.pandoc import Node, attributes, convert, node, titles
@@ -39,6 +39,9 @@ class _Typst(Tree):
             short = isinstance(block, Prose) and len("".join(block.texts)) < _SHORT_PARAGRAPH
             if short and isinstance(following, Table):
                 own = [_raw("#block(sticky: true)[", "RawBlock"), *own, _raw("]", "RawBlock")]
+            # An area starts a page, or its first chart could float up into the area before.
+            if isinstance(block, Section) and block.label.startswith("area-"):
+                nodes.append(_raw("#place.flush() #pagebreak(weak: true)", "RawBlock"))
             nodes += own
         return nodes
 
