@@ -17,7 +17,7 @@ from klamz.manual.pages import write_pages
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks/model").glob("[0-9][0-9]-*.py"))
-GLUE = {"__init__", "model", "sensitivity", "settings", "starts", "tables", "writing"}
+GLUE = {"index_settings", "model", "sensitivity", "settings", "starts", "tables", "writing"}
 
 
 def shown(notebook):

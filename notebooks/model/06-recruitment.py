@@ -112,7 +112,8 @@ draw(figure, "Both curves rise from zero. Beverton-Holt levels off; Ricker peaks
 # `recruitment.change_year` adds an estimated step $\iota$ to the expectation, for a lasting shift
 # in productivity:
 #
-# $$ \mathrm{E}\,\ln R_t \leftarrow \mathrm{E}\,\ln R_t + \iota \, [t > t_\text{change}] \tag{6.5} $$
+# $$ \mathrm{E}\,\ln R_t \leftarrow \mathrm{E}\,\ln R_t + \iota \, [t > t_\text{change}]
+#    \tag{6.5} $$
 #
 # The year itself cannot be estimated. `recruitment.scan_change_year = true` refits at each
 # candidate and shows the objectives. The best of many years will flatter the step, so look for
