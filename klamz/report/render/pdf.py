@@ -39,9 +39,10 @@ class _Typst(Tree):
             short = isinstance(block, Prose) and len("".join(block.texts)) < _SHORT_PARAGRAPH
             if short and isinstance(following, Table):
                 own = [_raw("#block(sticky: true)[", "RawBlock"), *own, _raw("]", "RawBlock")]
-            # An area starts a page, or its first chart could float up into the area before.
+            # An area's heading floats to the top of a new page, so that no chart can rise above it.
             if isinstance(block, Section) and block.label.startswith("area-"):
-                nodes.append(_raw("#place.flush() #pagebreak(weak: true)", "RawBlock"))
+                opening = "#pagebreak(weak: true)\n#place(top, float: true, clearance: 1em)["
+                own[:1] = [_raw(opening, "RawBlock"), own[0], _raw("]", "RawBlock")]
             nodes += own
         return nodes
 
