@@ -52,7 +52,7 @@ def _method(section: Section, regions: pd.DataFrame, s: SweptArea, surveys: int)
         {
             "Region": regions.region,
             "Assessment area": regions.area,
-            "Size (nm²)": regions.area_nm2.map(number),
+            "Size (nm²)": regions.area_nm2.map("{:,g}".format),
             "Habitat": regions.habitat_fraction.map(percent),
         }
     )
