@@ -1,13 +1,22 @@
 """The settings of indices and of their catchabilities."""
 
+from collections.abc import Iterable
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from klamz.delay.catchability import beta_shapes
-from klamz.inputs.indices import IndexTable
+from klamz.inputs.indices import INDEX_COLUMNS, IndexTable
 from klamz.inputs.priors import Bounds, Emphasis, Prior, ProcessErrors
 from klamz.inputs.schema import Fraction, Positive, Settings, Table
+
+
+def check_columns(names: list[str], reserved: Iterable[str]) -> None:
+    """Refuse to read one column of a table for two purposes."""
+    if taken := set(names) & set(reserved):
+        raise ValueError(f"the column {min(taken)} has its own use; copy it under another name")
+    if len(set(names)) < len(names):
+        raise ValueError("names a column twice")
 
 
 class QPrior(Settings):
@@ -71,6 +80,10 @@ class Index(Selective):
     def _settings_agree(self) -> Self:
         if self.heinke and self.kind != "survival":
             raise ValueError('`heinke` needs kind = "survival"')
+        standard = [column.name for column in INDEX_COLUMNS]
+        values = ["new", "old"] if self.heinke else [self.column]
+        check_columns(values, standard)
+        check_columns(self.covariates, [*standard, *values, "value", "excluded"])
         if self.q and (self.q_prior or self.q_bounds):
             raise ValueError("has a fixed `q`, which can have no prior or bounds")
         if not set(self.centre) <= set(self.covariates):
@@ -94,3 +107,9 @@ class QRatio(Prior):
 
     numerator: str = Field(description="Name of an index.")
     denominator: str = Field(description="Name of another index.")
+
+    @model_validator(mode="after")
+    def _two_indices(self) -> Self:
+        if self.numerator == self.denominator:
+            raise ValueError("has the same index as `numerator` and `denominator`")
+        return self

@@ -30,7 +30,7 @@ from klamz.inputs.schema import Change
 from klamz.inputs.validate import nearest, validate
 from klamz.likelihood import Term
 from klamz.model import Model
-from klamz.status import Recipes
+from klamz.status import Recipes, year_span
 
 
 class DelayDifference(Model):
@@ -79,8 +79,12 @@ class DelayDifference(Model):
         return (weights > 0).any()
 
     def _ratios(self) -> Iterator[Ratio]:
+        pairs = [{ratio.numerator, ratio.denominator} for ratio in self.config.q_ratio]
         for ratio in self.config.q_ratio:
             names = ratio.numerator, ratio.denominator
+            if pairs.count(set(names)) > 1:
+                cause = f"gives the ratio of {' and '.join(names)} twice"
+                raise InputError(self.file.where("q_ratio"), cause, "Keep one")
             for name in set(names) - set(self.config.index):
                 remedy = nearest(name, self.config.index)
                 raise InputError(self.file.where("q_ratio"), f"no index is called {name}", remedy)
@@ -124,6 +128,15 @@ class DelayDifference(Model):
 
     def as_tables(self, data: Data) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
         return as_tables(self, data)
+
+    def peeled(self, years: int) -> Model:
+        """Per-recruit averages fall back on all years, if the peel takes away all of theirs."""
+        first, last = self.config.years[0], self.config.years[1] - years
+        shorter = self.config.model_copy(update={"years": [first, last]})
+        begin, end = year_span(self.config.per_recruit.years, shorter)
+        if self.config.per_recruit.years and (begin > last or end < first):
+            return self.changed({}, ["per_recruit.years"]).peeled(years)
+        return super().peeled(years)
 
     def starts(self) -> Array:
         return start_values(self)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from klamz.delay.index_settings import Index, Presence, QRatio
+from klamz.delay.index_settings import Index, Presence, QRatio, check_columns
 from klamz.inputs.catch import CatchTable
 from klamz.inputs.priors import Bounds, Emphasis, Prior, ProcessErrors
 from klamz.inputs.schema import (
@@ -62,6 +62,11 @@ class Covariates(Settings):
 
     table: Table = Field(description="year, and a column for each covariate.")
     columns: list[str] = Field(min_length=1, description="The covariates' columns.")
+
+    @model_validator(mode="after")
+    def _own_columns(self) -> Self:
+        check_columns(self.columns, ["year", "area"])
+        return self
 
 
 class Mortality(Settings):

@@ -27,6 +27,9 @@ def read_catch(config: DelayConfig, log: InputLog) -> pd.DataFrame:
         rows = sum_regions(rows, config, log)
         rows.attrs["file"] = file
     catch = yearly_catch(rows, config.catch, config, log)
+    if (eaten := config.catch.predation) and not catch[eaten].any():
+        cause = f"has no {eaten}, which `predation` takes as the predators' consumption"
+        raise InputError(file, cause, "Give them, or remove `predation`")
     if config.catch.F == "solve":
         if config.catch.cv or {"cv", "weight"} & set(catch):
             log.note('The catch is taken as exact: its cv and weight need F = "estimate".')
@@ -35,6 +38,11 @@ def read_catch(config: DelayConfig, log: InputLog) -> pd.DataFrame:
     if "weight" in catch and (blank := given["weight"].isna()).any():
         log.note(f"The catch has no weight for {spans(catch['year'][blank])}; 1 was taken.")
     catch[["cv", "weight"]] = given.fillna({"cv": config.catch.cv or np.nan, "weight": 1.0})
+    if (unknown := (catch["catch"] == 0) & (catch["weight"] == 0)).any():
+        log.note(
+            f"The catch of {spans(catch['year'][unknown])} is 0, so F is 0 despite the weight of "
+            "0. To estimate a catch, give any value above 0."
+        )
     if (lacking := (catch["catch"] > 0) & ~(catch["cv"] > 0)).any():
         raise InputError(
             file,
