@@ -12,27 +12,43 @@ __version__ = "0.1.0"
 
 __all__ = [
     "InputError",
+    "advise",
     "bootstrap",
     "build_report",
+    "diagnose",
     "fit",
+    "hindcast",
     "init",
+    "jitter",
+    "leave_one_out",
     "load",
+    "mcmc",
     "profile",
+    "project",
     "retro",
+    "self_test",
     "simulate",
 ]
 
 # Each name is imported on first use, so that the command line starts at once.
 _MODULES = {
     "InputError": "errors",
+    "advise": "analysis.advice",
     "bootstrap": "analysis.bootstrap",
-    "fit": "analysis.fitting",
-    "init": "starting",
-    "load": "loading",
-    "profile": "analysis.profile",
-    "simulate": "analysis.simulation",
-    "retro": "analysis.retrospective",
     "build_report": "pipeline.stages",
+    "diagnose": "analysis.diagnostics",
+    "fit": "analysis.fitting",
+    "hindcast": "analysis.hindcast",
+    "init": "starting",
+    "jitter": "analysis.jitter",
+    "leave_one_out": "analysis.leave_one_out",
+    "load": "loading",
+    "mcmc": "analysis.mcmc",
+    "profile": "analysis.profile",
+    "project": "analysis.projection",
+    "retro": "analysis.retrospective",
+    "self_test": "analysis.self_test",
+    "simulate": "analysis.simulation",
 }
 
 

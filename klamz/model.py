@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,15 @@ import pandas as pd
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data
 from klamz.estimate.parameters import Parameters
+from klamz.inputs.assessment import Assessment
 from klamz.inputs.config import ConfigFile
 from klamz.inputs.log import InputLog
-from klamz.inputs.schema import Assessment, Change
+from klamz.inputs.schema import Change
 from klamz.likelihood import Term
 from klamz.status import Estimates, Recipes, add_status, year_span
+
+if TYPE_CHECKING:
+    from klamz.future import Future
 
 
 class Model(ABC):
@@ -68,6 +72,10 @@ class Model(ABC):
     def sensitivities(self) -> list[Change]:
         """The changes that a reviewer would ask of this kind of model."""
         return []
+
+    def future(self, theta: np.ndarray, data: Data) -> "Future":
+        """The stock that each member of the batch leaves behind, ready to be projected."""
+        raise InputError(self.name, "cannot be projected", "Remove [projection]")
 
     def as_tables(self, data: Data) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
         """Settings, and the tables by file name, that would load as one row of `data`."""

@@ -6,7 +6,7 @@ from functools import partial
 import autograd.numpy as np
 
 from klamz.estimate.arrays import Array, columns
-from klamz.inputs.schema import Assessment, ReferencePoint
+from klamz.inputs.assessment import Assessment, ReferencePoint
 
 Recipes = dict[str, Callable[[], Array]]
 

@@ -1,7 +1,7 @@
 """The delay-difference model, assembled from its parts."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import autograd.numpy as np
 import pandas as pd
@@ -31,6 +31,9 @@ from klamz.inputs.validate import nearest, validate
 from klamz.likelihood import Term
 from klamz.model import Model
 from klamz.status import Recipes, year_span
+
+if TYPE_CHECKING:
+    from klamz.future import Future
 
 
 class DelayDifference(Model):
@@ -125,6 +128,11 @@ class DelayDifference(Model):
     def problems(self, theta: Array, data: Data) -> dict[str, Array]:
         s = self.state(theta, data)
         return {text: members for part in self.parts for text, members in part.problems(s).items()}
+
+    def future(self, theta: Array, data: Data) -> "Future":
+        from klamz.delay.parts.future import DelayFuture
+
+        return DelayFuture(self, theta, data)
 
     def as_tables(self, data: Data) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
         return as_tables(self, data)

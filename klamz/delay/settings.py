@@ -5,18 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from klamz.delay.index_settings import Index, Presence, QRatio, check_columns
+from klamz.inputs.assessment import Assessment
 from klamz.inputs.catch import CatchTable
 from klamz.inputs.priors import Bounds, Emphasis, Prior, ProcessErrors
-from klamz.inputs.schema import (
-    Assessment,
-    ByYear,
-    Fraction,
-    NotNegative,
-    Positive,
-    Settings,
-    Table,
-    YearRange,
-)
+from klamz.inputs.schema import ByYear, Fraction, NotNegative, Positive, Settings, Table, YearRange
 from klamz.survey.settings import Regions, SweptArea, Tows
 
 

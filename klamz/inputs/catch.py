@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import Field
 
 from klamz.errors import InputError
+from klamz.inputs.assessment import Assessment
 from klamz.inputs.log import InputLog
 from klamz.inputs.rows import (
     AREA,
@@ -18,7 +19,7 @@ from klamz.inputs.rows import (
     spans,
     within_years,
 )
-from klamz.inputs.schema import Assessment, NotNegative, Settings, Table
+from klamz.inputs.schema import NotNegative, Settings, Table
 from klamz.inputs.tables import Column, read_table
 
 _OPTIONAL = [

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from klamz.inputs.assessment import Assessment
 from klamz.inputs.log import InputLog
 from klamz.inputs.rows import AREA, YEAR, refuse, select
-from klamz.inputs.schema import Assessment
 from klamz.inputs.tables import Column, read_table
 
 

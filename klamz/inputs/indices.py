@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from klamz.inputs.assessment import Assessment
 from klamz.inputs.log import InputLog
 from klamz.inputs.priors import Emphasis
 from klamz.inputs.rows import (
@@ -16,7 +17,7 @@ from klamz.inputs.rows import (
     spans,
     within_years,
 )
-from klamz.inputs.schema import Assessment, Fraction, Settings, Table
+from klamz.inputs.schema import Fraction, Settings, Table
 from klamz.inputs.tables import Column
 
 INDEX_COLUMNS = [

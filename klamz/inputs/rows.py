@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from klamz.errors import InputError, Problem
+from klamz.inputs.assessment import Assessment
 from klamz.inputs.log import InputLog
-from klamz.inputs.schema import Assessment, TableSource
+from klamz.inputs.schema import TableSource
 from klamz.inputs.tables import Column, read_table
 from klamz.inputs.validate import nearest
 

@@ -10,7 +10,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 
 from pydantic.fields import FieldInfo
 
-from klamz.inputs.schema import Assessment, Settings, TableSource
+from klamz.inputs.assessment import Assessment
+from klamz.inputs.schema import Settings, TableSource
 from klamz.loading import _MODELS
 
 _WORDS = {bool: "true or false", int: "integer", float: "number", str: "text", Path: "path"}

@@ -11,10 +11,11 @@ from klamz.report.sections.summary import limits_section, summary_section
 from klamz.report.text import listing
 
 ORDER = (
-    "tows", "swept-area", "data", "method", "configuration", "bridge", "fit", "parameters",
+    "checklist", "tows", "swept-area", "data", "method", "configuration", "bridge", "fit", "parameters",
     "estimates", "composition", "removals", "mortality", "stock-recruit", "rates", "production",
-    "equilibrium", "status", "bootstrap", "retrospective", "history", "sensitivity", "tuning",
-    "change-year", "profile", "by-year",
+    "equilibrium", "status", "projection", "advice", "decisions", "past-projections",
+    "bootstrap", "mcmc", "retrospective", "history", "sensitivity", "tuning",
+    "change-year", "profile", "jitter", "hindcast", "leave-one-out", "self-test", "by-year",
 )  # fmt: skip
 
 

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
-from klamz.inputs.schema import ReferencePoint, TableSource
+from klamz.inputs.assessment import ReferencePoint
+from klamz.inputs.schema import TableSource
 from klamz.model import Model
 from klamz.report.charts import span
 from klamz.report.document import Section

@@ -1,0 +1,24 @@
+"""The command line. Each command imports what it needs, so that `klamz --help` is instant."""
+
+import os
+import sys
+
+from klamz.cli import advice, assess, diagnose, sample  # noqa: F401  (they register commands)
+from klamz.cli.app import BAD_INPUT, app
+from klamz.errors import InputError
+
+
+def main() -> None:
+    # The matrices are small, and work is shared out by process: more BLAS threads only contend.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    from klamz.pipeline.errors import NotebookError
+
+    try:
+        app(prog_name="klamz")
+    except InputError as error:
+        for problem in error.problems:
+            print(f"error: {problem}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except (NotebookError, OSError) as error:
+        sys.exit(f"error: {error}")

@@ -1,0 +1,1 @@
+"""Commands for projections and catch advice."""

@@ -1,0 +1,56 @@
+"""The application, and the arguments and closing messages that its commands share."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import klamz
+
+if TYPE_CHECKING:
+    from klamz.analysis.result import Fit
+
+BAD_INPUT, NOT_CONVERGED = 2, 3
+
+app = typer.Typer(
+    help="Stock assessment, from catch and survey data to a finished appendix.\n\n"
+    "Exit status: 0 done; 2 bad input; 3 not converged, with the outputs written and flagged.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Config = Annotated[Path, typer.Argument(metavar="CONFIG", help="The assessment's TOML file.")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the outputs.")]
+Seed = Annotated[int | None, typer.Option(min=0, help="Random seed; else the configuration's.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"klamz {klamz.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def finish(
+    fit: "Fit", message: str, out: Path, notes: Iterable[str] = (), failed: bool = False
+) -> None:
+    for note in (*fit.model.log.notes, *notes):
+        print(f"note: {note}", file=sys.stderr)
+    for warning in fit.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    verdict = "converged" if fit.converged else "did NOT converge"
+    print(f"{fit.model.name}: the fit {verdict}. {message}. Results are in {out}.")
+    if failed or not fit.converged:
+        raise typer.Exit(NOT_CONVERGED)

@@ -1,0 +1,7 @@
+"""The `[mcmc]` table."""
+
+from klamz.inputs.schema import Settings
+
+
+class Mcmc(Settings):
+    """Sampling from the posterior."""
