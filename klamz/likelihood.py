@@ -55,10 +55,16 @@ def fitted_error_term(observed: Array, expected: Array, weight: Array, emphasis:
     return Term(value, "index", expected, sd, emphasis * weight)
 
 
-def unknown_sd_term(observed: Array, expected: Array, sd: Array, weight: Array) -> Term:
-    """Σ w (ln sd + ½ ((observed − expected) / sd)²), for an `sd` (batch, 1) that is estimated."""
-    value = normal_term("prior", observed, expected, sd, weight).value
-    return Term(value + np.sum(weight * np.log(sd), axis=-1), "prior", expected, sd, weight)
+def unknown_sd_term(
+    role: Role, observed: Array, expected: Array, sd: Array, weight: Array, lost: int = 0
+) -> Term:
+    """Σ w (ln sd + ½ ((observed − expected) / sd)²), for an `sd` (batch, 1) that is estimated.
+
+    Each degree of freedom `lost` to a mean that has been removed takes away one ln sd.
+    """
+    count = np.sum(weight) * (1 - lost / max(np.count_nonzero(weight), 1))
+    value = normal_term(role, observed, expected, sd, weight).value
+    return Term(value + count * np.sum(np.log(sd), axis=-1), role, expected, sd, weight)
 
 
 def binomial_term(observed: Array, expected: Array, trials: Array, weight: Array) -> Term:

@@ -14,6 +14,7 @@ from klamz.estimate.parameters import Parameters
 from klamz.inputs.assessment import Assessment
 from klamz.inputs.config import ConfigFile
 from klamz.inputs.log import InputLog
+from klamz.inputs.priors import Prior
 from klamz.inputs.schema import Change
 from klamz.likelihood import Term
 from klamz.status import Estimates, Recipes, add_status, year_span
@@ -38,6 +39,8 @@ class Model(ABC):
     """A row a year: year, landings, discards, catch (all removals), filled."""
     indices: pd.DataFrame
     """A row an observation: index, year, value, cv, timing, weight, excluded."""
+    sigma_prior: Prior | None = None
+    """Set by `posterior`."""
     history: pd.DataFrame | None = None
     """Earlier assessments: assessment, year, biomass, and F if given."""
 
@@ -116,6 +119,19 @@ class Model(ABC):
             if not all(first <= year <= last for year in year_span(point.years, shorter))
         ]
         return self.changed({"years": [first, last]}, lost)
+
+    def holding(self, values: Mapping[str, Array]) -> Self:
+        """A copy in which these blocks of parameters are fixed."""
+        model, layout = copy.copy(self), self.parameters
+        model.parameters = Parameters(layout.blocks.values(), {**layout.held, **values})
+        return model
+
+    def posterior(self, sigma_prior: Prior) -> Self:
+        """A copy in which each variance that is estimated is a parameter with this prior."""
+        model = copy.copy(self)
+        model.sigma_prior = sigma_prior
+        model.prepare()
+        return model
 
     def with_indices(self, indices: pd.DataFrame) -> Self:
         """A copy that fits these index observations in place of its own."""

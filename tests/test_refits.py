@@ -1,5 +1,7 @@
 """Bootstrap replicates and peels, against fresh fits."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,8 @@ from numpy.testing import assert_allclose
 
 import klamz
 from klamz.analysis.resampling import resample_residuals
+
+SURFCLAM = Path(__file__).parents[1] / "data" / "surfclam"
 
 
 def test_a_peel_equals_a_fresh_fit(stock):
@@ -58,3 +62,22 @@ def test_failures_are_left_out_of_the_statistics(stock):
     statistics = result.statistics().query("series == 'biomass'")
     assert result.failures == 4
     assert_allclose(statistics["mean"], result.series["biomass"][4:].mean(axis=0))
+
+
+def test_only_redrawn_priors_keep_the_uncertainty_of_scale():
+    """Surfclam's scale comes from its prior on Q alone, whose log has a standard deviation of 1."""
+    fit = klamz.fit(SURFCLAM / "whole.toml")
+    spread = {
+        method: np.log(klamz.bootstrap(fit, 400, method=method).series["biomass"][:, -1]).std()
+        for method in ("residual", "parametric", "priors")
+    }
+    assert spread["residual"] < spread["parametric"] < 0.15
+    assert spread["priors"] == pytest.approx(np.sqrt(np.log1p(1.32**2)), rel=0.15)
+
+
+def test_areas_with_a_shared_seed_err_together_in_scale():
+    runs = [
+        klamz.bootstrap(klamz.fit(SURFCLAM / area), 60, seed, method="priors", shared_seed=9)
+        for seed, area in enumerate(["south.toml", "north.toml"])
+    ]
+    assert np.corrcoef([np.log(run.series["biomass"][:, -1]) for run in runs])[0, 1] > 0.9

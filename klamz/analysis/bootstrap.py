@@ -1,7 +1,7 @@
 """The bootstrap: refit to resampled data, and summarise the spread of the estimates."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +9,11 @@ import pandas as pd
 
 from klamz.analysis.parallel import chunks, parallel_map
 from klamz.analysis.refitting import refit
-from klamz.analysis.resampling import resample_residuals
+from klamz.analysis.resampling import METHODS, resample
 from klamz.analysis.result import Fit, header
 from klamz.errors import InputError
+from klamz.estimate.arrays import Data
+from klamz.inputs.validate import nearest
 from klamz.outputs import publishing, write_csv, write_json
 
 _CHUNK = 500
@@ -26,6 +28,8 @@ class Bootstrap:
     converged: np.ndarray
     theta: np.ndarray
     series: dict[str, np.ndarray]
+    method: str = "residual"
+    shared_seed: int | None = None
 
     def __repr__(self) -> str:
         return f"<bootstrap: {len(self.converged)} replicates, {self.failures} failed>"
@@ -33,6 +37,12 @@ class Bootstrap:
     @property
     def failures(self) -> int:
         return int((~self.converged).sum())
+
+    @cached_property
+    def data(self) -> Data:
+        """The data that each replicate was fitted to."""
+        everyone = range(len(self.converged))
+        return resample(self.fit, self.method, self.seed, everyone, self.shared_seed)
 
     @property
     def replicates(self) -> pd.DataFrame:
@@ -73,7 +83,12 @@ class Bootstrap:
 
     def save(self, folder: str | Path) -> None:
         """Write replicates.csv, statistics.csv and bootstrap.json, all or none."""
-        counts = {"seed": self.seed, "replicates": len(self.converged), "failures": self.failures}
+        counts = {
+            "method": self.method,
+            "seed": self.seed,
+            "replicates": len(self.converged),
+            "failures": self.failures,
+        }
         with publishing(folder) as scratch:
             write_csv(self.replicates, scratch / "replicates.csv")
             write_csv(self.statistics(), scratch / "statistics.csv")
@@ -81,14 +96,26 @@ class Bootstrap:
 
 
 def bootstrap(
-    fit: Fit, replicates: int | None = None, seed: int | None = None, *, progress: bool = False
+    fit: Fit,
+    replicates: int | None = None,
+    seed: int | None = None,
+    *,
+    method: str | None = None,
+    shared_seed: int | None = None,
+    progress: bool = False,
 ) -> Bootstrap:
-    """Refit to resampled index residuals. The defaults are the configuration's.
+    """Refit to resampled data. The defaults are the configuration's.
 
+    `method` is "residual", "parametric", or "priors", which also redraws each prior's centre and
+    so keeps the uncertainty that the priors express. A marginal variance stays at its estimate.
     If the fit itself has not converged there is nothing to resample about: every replicate
     is then a failure, with no values.
     """
+    fit = fit.conditional
     model = fit.model
+    method = model.config.bootstrap.method if method is None else method
+    if method not in METHODS:
+        raise InputError("bootstrap", f"has no method {method}", nearest(method, METHODS))
     replicates = model.config.bootstrap.replicates if replicates is None else replicates
     seed = model.config.seed if seed is None else seed
     if replicates < 1 or seed < 0:
@@ -98,17 +125,21 @@ def bootstrap(
             "Give at least 1 replicate, and a seed of 0 or more",
         )
     title = f"Bootstrap, {model.name}" if progress else None
-    parts = parallel_map(partial(_run, fit, seed), chunks(replicates, _CHUNK), title)
+    run = partial(_run, fit, method, seed, shared_seed)
+    parts = parallel_map(run, chunks(replicates, _CHUNK), title)
     converged, theta, *series = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-    return Bootstrap(fit, seed, converged, theta, dict(zip(model.key_series, series, strict=True)))
+    named = dict(zip(model.key_series, series, strict=True))
+    return Bootstrap(fit, seed, converged, theta, named, method, shared_seed)
 
 
-def _run(fit: Fit, seed: int, replicates: range) -> list[np.ndarray]:
+def _run(
+    fit: Fit, method: str, seed: int, shared_seed: int | None, replicates: range
+) -> list[np.ndarray]:
     model, count = fit.model, len(replicates)
     if not fit.converged:
         widths = [len(fit.theta)] + [len(model.years)] * len(model.key_series)
         return [np.zeros(count, dtype=bool), *(np.full((count, n), np.nan) for n in widths)]
-    data = resample_residuals(fit, seed, replicates)
+    data = resample(fit, method, seed, replicates, shared_seed)
     theta, converged = refit(fit, data, count)
     with np.errstate(all="ignore"):
         estimates = model.estimates(theta, data)

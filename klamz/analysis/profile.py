@@ -7,6 +7,7 @@ import autograd.numpy as anp
 import numpy as np
 import pandas as pd
 
+from klamz.analysis.fitting import marginal_fits
 from klamz.analysis.refitting import valid
 from klamz.analysis.result import Fit
 from klamz.errors import InputError
@@ -29,8 +30,11 @@ def profile(fit: Fit, name: str, values: Sequence[float] | None = None) -> pd.Da
     value, converged, objective, each component, and each key series in the last year.
 
     Closed-form quantities such as Q are no parameters, so the value is held by the method of
-    multipliers, which leaves the objective itself as it is.
+    multipliers, which leaves the objective itself as it is. A marginal variance stays at its
+    estimate, unless it is the subject: its own profile is of the marginal objective.
     """
+    if not (variance := _variance_block(fit, name)):
+        fit = fit.conditional
     model = fit.model
     measure, positive = _measure(fit, name)
     centre, slope = (x[0] for x in value_and_gradient(measure, fit.theta[None], model.data))
@@ -43,6 +47,9 @@ def profile(fit: Fit, name: str, values: Sequence[float] | None = None) -> pd.Da
         raise InputError(model.name, f"cannot profile {name} at {values}", "Give possible values")
     else:
         targets = np.log(values) if positive else np.array(values, dtype=float)
+    shown = np.exp(targets) if positive else targets
+    if variance:
+        return _variance_profile(fit, variance, targets).assign(value=shown)
 
     def held(theta: Array, data: Data) -> Array:
         gap = (measure(theta, data) - data["target"][:, 0]) / se
@@ -64,11 +71,36 @@ def profile(fit: Fit, name: str, values: Sequence[float] | None = None) -> pd.Da
     with np.errstate(all="ignore"):
         terms, estimates = model.likelihood(theta, data), model.estimates(theta, data)
         return pd.DataFrame(
-            {"value": np.exp(targets) if positive else targets, "converged": converged}
+            {"value": shown, "converged": converged}
             | {"objective": sum(term.value for term in terms.values())}
             | {key: term.value for key, term in terms.items()}
             | {f"final_{key}": estimates[key][:, -1] for key in model.key_series}
         )
+
+
+def _variance_block(fit: Fit, name: str) -> str | None:
+    """The marginal variance parameter of which `name` is a function, if it depends on no other."""
+    layout = fit.model.parameters
+    if not layout.variance.any():
+        return None
+    slope = value_and_gradient(_measure(fit, name)[0], fit.theta[None], fit.model.data)[1][0]
+    moved = np.flatnonzero(slope)
+    return layout.names[moved[0]] if len(moved) == 1 and layout.variance[moved[0]] else None
+
+
+def _variance_profile(fit: Fit, block: str, log_sigmas: np.ndarray) -> pd.DataFrame:
+    start = np.delete(fit.theta, fit.model.parameters.slices[block])[None]
+    rows = []
+    for log_sigma in log_sigmas:
+        run = marginal_fits(fit.model.holding({block: log_sigma}), start, fit.model.data)[0]
+        parts = {key: float(term.value[0]) for key, term in run.terms.items()}
+        rows.append(
+            {"value": log_sigma, "converged": run.converged, "objective": run.objective}
+            | parts
+            | {"laplace": run.objective - sum(parts.values())}
+            | {f"final_{key}": run.values[key][-1] for key in run.model.key_series}
+        )
+    return pd.DataFrame(rows)
 
 
 def _measure(fit: Fit, name: str) -> tuple[Function, bool]:

@@ -1,5 +1,6 @@
 """New data sets like the ones that a model was fitted to."""
 
+import zlib
 from collections.abc import Container
 
 import numpy as np
@@ -8,6 +9,24 @@ from klamz.analysis.draws import uniform_rows
 from klamz.analysis.result import Fit
 from klamz.estimate.arrays import Data
 from klamz.likelihood import Role
+
+
+METHODS = ("residual", "parametric", "priors")
+
+
+def resample(
+    fit: Fit, method: str, seed: int, replicates: range, shared_seed: int | None = None
+) -> Data:
+    """A data set for each replicate, by one of the bootstrap's `METHODS`.
+
+    With `shared_seed`, each prior on Q is drawn from that seed and the index's name alone, so
+    that models of different areas err together.
+    """
+    if method == "residual":
+        return resample_residuals(fit, seed, replicates)
+    if method == "parametric":
+        return redraw(fit, seed, replicates, ("index", "data"))
+    return redraw(fit, seed, replicates, ("index", "data", "prior"), shared_seed=shared_seed)
 
 
 def resample_residuals(fit: Fit, seed: int, replicates: range) -> Data:
@@ -26,7 +45,12 @@ def resample_residuals(fit: Fit, seed: int, replicates: range) -> Data:
 
 
 def redraw(
-    fit: Fit, seed: int, replicates: range, roles: Container[Role], inactive: bool = False
+    fit: Fit,
+    seed: int,
+    replicates: range,
+    roles: Container[Role],
+    inactive: bool = False,
+    shared_seed: int | None = None,
 ) -> Data:
     """Draw the observations of terms with these roles from their distributions about the fit.
 
@@ -39,6 +63,8 @@ def redraw(
     ends = np.cumsum([data[key][0].size for key in terms])
     uniform = np.split(uniform_rows(seed, replicates, int(ends[-1])), ends[:-1], axis=1)
     for (key, term), flat in zip(terms.items(), uniform, strict=True):
+        if shared_seed is not None and key.startswith("q_prior."):
+            flat = uniform_rows([shared_seed, zlib.crc32(key.encode())], replicates, 1)
         u = flat.reshape(len(replicates), *data[key].shape[1:]).clip(1e-16)
         active = np.asarray(term.weight) > 0
         if term.trials is None:

@@ -1,7 +1,7 @@
 """A fitted model, with delta-method uncertainty for everything that it estimates."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from statistics import NormalDist
@@ -50,7 +50,24 @@ class Fit:
     @property
     def components(self) -> dict[str, float]:
         """The parts of the objective, which sum to it."""
-        return {name: float(term.value[0]) for name, term in self.terms.items()}
+        parts = {name: float(term.value[0]) for name, term in self.terms.items()}
+        if self.model.parameters.variance.any():
+            parts["laplace"] = self.objective - sum(parts.values())
+        return parts
+
+    @cached_property
+    def conditional(self) -> "Fit":
+        """The fit with any marginal variances held at their estimates, for refits to start from."""
+        from klamz.analysis.fitting import fit_from
+
+        layout = self.model.parameters
+        if not layout.variance.any():
+            return self
+        values = layout.unpack(self.theta[None])
+        model = self.model.holding({n: values[n] for n, b in layout.blocks.items() if b.variance})
+        if not self.converged:
+            return replace(self, model=model, theta=self.theta[~layout.variance])
+        return fit_from(model, self.theta[None, ~layout.variance])
 
     @cached_property
     def values(self) -> dict[str, np.ndarray]:
@@ -127,7 +144,8 @@ class Fit:
         layout = self.model.parameters
 
         def natural(theta: Array, _: Data) -> Array:
-            return anp.concatenate(list(layout.unpack(theta).values()), axis=1)
+            values = layout.unpack(theta)
+            return anp.concatenate([values[name] for name in layout.blocks], axis=1)
 
         se = np.nan if self.covariance is None else np.sqrt(np.diag(self.covariance))
         slope = np.diag(jacobian(natural, self.theta, {}))

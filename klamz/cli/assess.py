@@ -32,9 +32,12 @@ def bootstrap(
         int | None, typer.Option(min=1, help="Number of refits; else the configuration's.")
     ] = None,
     seed: Seed = None,
+    method: Annotated[
+        str | None, typer.Option(help="residual, parametric or priors; else the configuration's.")
+    ] = None,
 ) -> None:
     """Refit to resampled data: replicates.csv."""
-    result = klamz.bootstrap(klamz.fit(config), replicates, seed, progress=True)
+    result = klamz.bootstrap(klamz.fit(config), replicates, seed, method=method, progress=True)
     result.save(out)
     message = f"{len(result.converged)} replicates, of which {result.failures} failed"
     finish(result.fit, message, out, failed=not result.converged.any())

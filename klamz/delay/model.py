@@ -107,7 +107,7 @@ class DelayDifference(Model):
         if self.fishery.estimated:
             stock = population_from_F(S_1, U_1, R, self.fishery.F(p), M, rho, G_new)
         else:
-            stock = population_from_catch(S_1, U_1, R, self.fishery.C, M, rho, G_new)
+            stock = population_from_catch(S_1, U_1, R, data["removals"], M, rho, G_new)
         return State(p, data, stock, self.biology)
 
     def likelihood(self, theta: Array, data: Data) -> dict[str, Term]:

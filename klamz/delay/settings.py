@@ -91,10 +91,10 @@ class Recruitment(Settings):
     model: Literal["mean", "random-walk", "beverton-holt", "ricker", "free"] = Field(
         description="The expectation of ln R. `free` has none."
     )
-    sigma: Positive | Literal["concentrated"] | None = Field(
+    sigma: Positive | Literal["concentrated", "marginal"] | None = Field(
         None,
-        description="σ_R, the standard deviation of ln R about its expectation: a number, or "
-        "`concentrated` for the residuals' own.",
+        description="σ_R, the standard deviation of ln R about its expectation: a number; "
+        "`marginal`, estimated by the Laplace approximation; or `concentrated`, the residuals' own.",
     )
     lag: int = Field(1, ge=1, description="Years from spawning to recruitment.")
     maturity: Maturity = Maturity.model_construct()

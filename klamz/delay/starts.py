@@ -22,8 +22,9 @@ def start_values(model: "DelayDifference") -> np.ndarray:
     simple = _simplified(model)
     if simple is model:
         return _grid_starts(model)
-    layout = simple.parameters
-    theta, values = newton(simple.objective, _grid_starts(simple), simple.data, layout.additive)
+    grid = _grid_starts(simple)
+    theta, values = newton(simple.objective, grid, simple.data, simple.parameters.additive)
+    theta = theta.clip(grid - 4, grid + 4)  # what ran off to infinity would never come back
     starts = []
     for row in theta if np.ptp(values) > 1e-4 else theta[:1]:
         state = simple.state(row[None], simple.data)

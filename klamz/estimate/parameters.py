@@ -18,6 +18,10 @@ class Parameter:
     bounds: tuple[float, float] | None = None
     additive: bool = False
     """Whether these are logs of amounts that the model adds up, which optimisers can exploit."""
+    random: bool = False
+    """Whether these are integrated out, when the model has a `variance` to estimate."""
+    variance: bool = False
+    """Whether this is the log standard deviation of random parameters."""
 
     @property
     def names(self) -> list[str]:
@@ -40,12 +44,19 @@ class Parameter:
 
 
 class Parameters:
-    """The layout of a model's parameter vector."""
+    """The layout of a model's parameter vector. Blocks that are `held` at a value stay out of it."""
 
-    def __init__(self, blocks: Iterable[Parameter]) -> None:
-        self.blocks = {block.name: block for block in blocks if block.names}
+    def __init__(
+        self, blocks: Iterable[Parameter], held: Mapping[str, Array] | None = None
+    ) -> None:
+        self.held = {name: np.array(value, ndmin=2) for name, value in (held or {}).items()}
+        self.blocks = {b.name: b for b in blocks if b.names and b.name not in self.held}
         self.names = [name for block in self.blocks.values() for name in block.names]
-        self.additive = np.array([b.additive for b in self.blocks.values() for _ in b.names])
+        members = [block for block in self.blocks.values() for _ in block.names]
+        self.additive, self.random, self.variance = (
+            np.array([getattr(block, flag) for block in members], dtype=bool)
+            for flag in ("additive", "random", "variance")
+        )
         self.slices: dict[str, slice] = {}
         end = 0
         for name, block in self.blocks.items():
@@ -57,7 +68,8 @@ class Parameters:
 
     def unpack(self, theta: Array) -> dict[str, Array]:
         """Each block on its natural scale, with shape (batch, size)."""
-        return {
+        held = {name: np.zeros((len(theta), 1)) + value for name, value in self.held.items()}
+        return held | {
             name: block.natural(columns(theta, self.slices[name]))
             for name, block in self.blocks.items()
         }

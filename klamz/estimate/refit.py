@@ -54,7 +54,7 @@ def quasi_newton(
         steepest = np.abs(gradient / slope).max(axis=1)
         done = (steepest < GRADIENT_TOLERANCE) & (longest < _SETTLED_STEP)
         settled[active[done]] = True
-        going = ~done & np.isfinite(longest) & (length > 1e-8)
+        going = ~done & np.isfinite(longest) & (length > 1e-6) & (steepest > 1e-8)
         if not going.any():
             break
         if not going.all():

@@ -20,7 +20,7 @@ def faults(
         return ["The objective or its derivatives are not finite. Check the data and settings."]
     found = []
     names = np.array(parameters.names)
-    if np.abs(gradient).max() >= GRADIENT_TOLERANCE:
+    if np.abs(gradient).max(initial=0) >= GRADIENT_TOLERANCE:
         worst = np.abs(gradient).argmax()
         found.append(
             f"The largest gradient is {abs(gradient[worst]):.2g}, for {names[worst]}; "

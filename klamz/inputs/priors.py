@@ -1,7 +1,7 @@
 """Settings for priors, bounds and process errors, which several parts of a model use."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -31,8 +31,10 @@ class ProcessErrors(Settings):
     """Log-scale deviations from year to year, which average zero."""
 
     cv: Positive | None = Field(None, description="Their arithmetic CV, in place of `sigma`.")
-    sigma: Positive | None = Field(
-        None, description="Standard deviation of what is new in each year's deviation."
+    sigma: Positive | Literal["marginal"] | None = Field(
+        None,
+        description="Standard deviation of what is new in each year's deviation; `marginal` "
+        "estimates it by the Laplace approximation.",
     )
     autocorrelation: Fraction = Field(
         0.0, description="From one year to the next: 0 is independent, and 1 a random walk."
@@ -40,7 +42,7 @@ class ProcessErrors(Settings):
     emphasis: Emphasis = 1.0
 
     @property
-    def sd(self) -> float | None:
+    def sd(self) -> float | str | None:
         return math.sqrt(math.log1p(self.cv**2)) if self.cv else self.sigma
 
     @model_validator(mode="after")

@@ -14,7 +14,7 @@ from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data, columns
 from klamz.estimate.parameters import Parameter
 from klamz.inputs.priors import Prior, ProcessErrors
-from klamz.likelihood import Term, log_sd, normal_term
+from klamz.likelihood import Term, log_sd, normal_term, unknown_sd_term
 from klamz.status import Recipes
 
 Values = dict[str, Array]
@@ -73,26 +73,54 @@ class Part:
         return {key: normal_term("prior", s.data[key], log_value, log_sd(prior.cv), prior.emphasis)}
 
 
+class Spread(Part):
+    """A standard deviation that is a parameter. It has a prior when the posterior is sampled."""
+
+    def __init__(self, subject: str, start: float, prior: Prior | None) -> None:
+        super().__init__()
+        self.key, self.prior = f"log_sigma.{subject}", prior
+        self.parameters = [Parameter(self.key, start=np.log(start), variance=True)]
+        self.add_prior(f"{self.key}_prior", prior)
+
+    def value(self, s: State) -> Array:
+        return np.exp(s.p[self.key])
+
+    def terms(self, s: State) -> dict[str, Term]:
+        prior = self.prior
+        return self.prior_term(s, f"{self.key}_prior", prior, s.p[self.key]) if prior else {}
+
+
 class Deviations(Part):
     """Process errors in `subject`, one for each of `years`."""
 
-    def __init__(self, subject: str, settings: ProcessErrors, years: Array) -> None:
+    def __init__(
+        self, subject: str, settings: ProcessErrors, years: Array, sigma_prior: Prior | None
+    ) -> None:
         super().__init__()
         self.key, self.settings, self.years = f"process_errors.{subject}", settings, years
-        self.parameters = [Parameter(self.key, range(1, len(years)))]
+        self.parameters = [Parameter(self.key, range(1, len(years)), random=True)]
         self.data = {self.key: np.zeros((1, len(years)))}
+        estimated = settings.sd == "marginal" and len(years) > 1
+        self.spread = Spread(self.key, 0.2, sigma_prior) if estimated else None
+        self.parts = [self.spread] if self.spread else []
 
     def values(self, p: Values) -> Array:
         return zero_mean(p[self.key]) if self.key in p else np.zeros((1, 1))
 
     def terms(self, s: State) -> dict[str, Term]:
-        settings = self.settings
-        new = s.quantity(0.0)[:, None] + innovations(
-            self.values(s.p), self.years, settings.autocorrelation
-        )
-        return {
-            self.key: normal_term("prior", s.data[self.key], new, settings.sd, settings.emphasis)
-        }
+        if self.key not in s.p:
+            return {}
+        settings, centres = self.settings, s.data[self.key]
+        new = innovations(self.values(s.p), self.years, settings.autocorrelation)
+        if not self.spread:
+            return {self.key: normal_term("prior", centres, new, settings.sd, settings.emphasis)}
+        # Deviations that average zero have one dimension fewer than their number.
+        weight = np.full(len(self.years), settings.emphasis)
+        return {self.key: unknown_sd_term("prior", centres, new, self.spread.value(s), weight, 1)}
+
+    def recipes(self, s: State) -> Recipes:
+        spread = self.spread
+        return {f"sigma.{self.key}": lambda: s.quantity(spread.value(s))} if spread else {}
 
 
 class Slopes(Part):

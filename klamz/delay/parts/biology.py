@@ -56,7 +56,9 @@ class Mortality(Part):
             centred = values - values.mean(axis=1, keepdims=True)
             self.changes.append(Slopes("M", settings.covariates.columns, centred, where))
         if settings.process_errors:
-            self.changes.append(Deviations("M", settings.process_errors, model.years))
+            self.changes.append(
+                Deviations("M", settings.process_errors, model.years, model.sigma_prior)
+            )
         self.parts = [*self.changes]
 
     def M(self, p: Values) -> Array:

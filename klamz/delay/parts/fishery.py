@@ -24,10 +24,11 @@ class Fishery(Part):
         self.C = table["catch"].to_numpy()[None]
         self.removals = {name: table[name].to_numpy() for name in ("landings", "discards")}
         self.estimated = self.settings.F == "estimate" and self.C.any()
+        self.data = {"removals": self.C}
         if self.estimated:
             self.at = np.flatnonzero(self.C)  # without a catch, F is 0 and has no parameter
             self.cv, self.weight = table[["cv", "weight"]].to_numpy()[self.at].T
-            self.parameters = [Parameter("log_F", self.years[self.at].tolist())]
+            self.parameters = [Parameter("log_F", self.years[self.at].tolist(), random=True)]
             self.data = {"catch": self.C[:, self.at]}
 
     def F(self, p: Values) -> Array:

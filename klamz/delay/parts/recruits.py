@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import autograd.numpy as np
 
 from klamz.delay import recruitment
-from klamz.delay.parts.base import Part, State, Values
+from klamz.delay.parts.base import Part, Spread, State, Values
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, columns, untraced
 from klamz.estimate.parameters import Parameter
@@ -24,12 +24,18 @@ class Recruits(Part):
         super().__init__()
         settings = self.settings = model.config.recruitment
         self.years, self.weights = model.years, model.biology["weights"][0]
-        self.parameters = [Parameter("log_recruitment", model.years.tolist(), additive=True)]
+        self.parameters = [
+            Parameter("log_recruitment", model.years.tolist(), additive=True, random=True)
+        ]
         self.active = settings.model != "free" and settings.emphasis > 0
         # The first years of a random walk or a curve have no expectation of their own.
         self.skipped = settings.lag if settings.has_curve else int(settings.model == "random-walk")
+        self.spread: Spread | None = None
         if not self.active:
             return
+        if settings.sigma == "marginal" or (settings.sigma == "concentrated" and model.sigma_prior):
+            self.spread = Spread("recruitment", 1.0, model.sigma_prior)
+            self.parts = [self.spread]
         if not self.weights[self.skipped :].any():
             where, cause = model.file.where("recruitment"), "no year has a recruitment residual"
             raise InputError(where, cause, "Shorten `lag`, or give some year a weight")
@@ -72,6 +78,8 @@ class Recruits(Part):
         return expected + columns(steps, later)
 
     def sigma(self, s: State) -> Array:
+        if self.spread:
+            return self.spread.value(s)
         if self.settings.sigma == "concentrated":
             residuals = self._residuals(s)["recruitment"] - s.data["recruitment"]
             return residual_sd(residuals, self.weights[self.skipped :])
@@ -95,7 +103,7 @@ class Recruits(Part):
         for key, residuals in self._residuals(s).items():
             arguments = s.data[key], residuals, sigma, later if key == "recruitment" else early
             fixed = isinstance(self.settings.sigma, float)
-            terms[key] = normal_term("prior", *arguments) if fixed else unknown_sd_term(*arguments)
+            terms[key] = (normal_term if fixed else unknown_sd_term)("prior", *arguments)
         return terms
 
     def recipes(self, s: State) -> Recipes:
@@ -115,8 +123,8 @@ class Recruits(Part):
         collapsed = untraced(s.quantity(self.sigma(s))) < 0.005
         message = (
             "σ_R (recruitment.sigma) has collapsed to zero: recruitment follows its expectation "
-            "exactly, and the concentrated likelihood falls without limit. Give sigma a number."
-        )
+            "exactly. Give sigma a number"
+        ) + ("." if self.spread else ', or "marginal": the concentrated form falls without limit.')
         return {message: collapsed} if collapsed.any() else {}
 
     def guess(self, s: State) -> Values:

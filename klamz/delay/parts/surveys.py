@@ -7,12 +7,12 @@ import autograd.numpy as np
 from klamz.delay import catchability, indices
 from klamz.delay.index_settings import QRatio
 from klamz.delay.numbers import mean_weight
-from klamz.delay.parts.base import Deviations, Part, Slopes, State
+from klamz.delay.parts.base import Deviations, Part, Slopes, Spread, State
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, columns, untraced
 from klamz.estimate.parameters import Parameter
 from klamz.inputs.rows import spans
-from klamz.likelihood import Term, fitted_error_term, log_sd, normal_term
+from klamz.likelihood import Term, fitted_error_term, log_sd, normal_term, unknown_sd_term
 from klamz.status import Recipes
 
 if TYPE_CHECKING:
@@ -42,8 +42,12 @@ class Survey(Part):
             values = values - centred * values[:, self.weight > 0].mean(axis=1, keepdims=True)
             self.changes.append(Slopes(f"q.{name}", settings.covariates, values, where))
         if settings.process_errors:
-            self.changes.append(Deviations(f"q.{name}", settings.process_errors, years))
-        self.parts = [*self.changes]
+            self.changes.append(
+                Deviations(f"q.{name}", settings.process_errors, years, model.sigma_prior)
+            )
+        sampled = model.sigma_prior and settings.errors == "fit" and settings.emphasis > 0
+        self.spread = Spread(self.key, 0.3, model.sigma_prior) if sampled else None
+        self.parts = [*self.changes, *filter(None, [self.spread])]
 
         if settings.kind == "mean-weight" and "w_k" not in model.biology:
             raise InputError(where, "mean weight needs numbers", "Set growth.recruit_weight")
@@ -86,6 +90,11 @@ class Survey(Part):
     def _index_term(self, s: State) -> Term:
         log_Q, log_A = self.scaling(s)
         observed, emphasis = s.data[self.key], self.settings.emphasis
+        if self.spread:
+            sd, lost = self.spread.value(s), int(not self.settings.fixed_q)
+            return unknown_sd_term(
+                "index", observed, log_Q + log_A, sd, emphasis * self.weight, lost
+            )
         if self.settings.errors == "fit":
             return fitted_error_term(observed, log_Q + log_A, self.weight, emphasis)
         return normal_term("index", observed, log_Q + log_A, self.sd, emphasis * self.weight)
