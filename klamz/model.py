@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -41,6 +41,8 @@ class Model(ABC):
     """A row an observation: index, year, value, cv, timing, weight, excluded."""
     sigma_prior: Prior | None = None
     """Set by `posterior`."""
+    laplace_term: Callable[[Array], Array] | None = None
+    """Set in a marginal fit's `conditional` form."""
     history: pd.DataFrame | None = None
     """Earlier assessments: assessment, year, biomass, and F if given."""
 
@@ -89,9 +91,14 @@ class Model(ABC):
         """Whether `biomass` is a count of animals."""
         return False
 
+    def terms(self, theta: Array, data: Data) -> dict[str, Term]:
+        """Every component of the objective."""
+        terms = self.likelihood(theta, data)
+        return terms | {"laplace": Term(self.laplace_term(theta))} if self.laplace_term else terms
+
     def objective(self, theta: Array, data: Data) -> Array:
         """The negative log posterior, up to a constant, with shape (batch,)."""
-        return sum(term.value for term in self.likelihood(theta, data).values())
+        return sum(term.value for term in self.terms(theta, data).values())
 
     def estimates(self, theta: Array, data: Data) -> Estimates:
         """The model's own estimates, with the configuration's reference points and status."""
@@ -129,13 +136,13 @@ class Model(ABC):
     def posterior(self, sigma_prior: Prior) -> Self:
         """A copy in which each variance that is estimated is a parameter with this prior."""
         model = copy.copy(self)
-        model.sigma_prior = sigma_prior
+        model.sigma_prior, model.laplace_term = sigma_prior, None
         model.prepare()
         return model
 
     def with_indices(self, indices: pd.DataFrame) -> Self:
         """A copy that fits these index observations in place of its own."""
         model = copy.copy(self)
-        model.indices, model.log = indices, copy.deepcopy(self.log)
+        model.indices, model.log, model.laplace_term = indices, copy.deepcopy(self.log), None
         model.prepare()
         return model

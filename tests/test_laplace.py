@@ -76,8 +76,10 @@ def test_the_variance_of_process_errors_is_recovered(tmp_path, subject):
 def test_refits_hold_sigma_and_its_own_profile_is_marginal(stock):
     fit = klamz.fit(stock.configure(recruitment={"sigma": "marginal"}))
     sigma = float(fit.values["sigma_r"])
-    fixed = klamz.fit(stock.configure(recruitment={"sigma": sigma}))
-    assert_allclose(fit.conditional.values["biomass"], fixed.values["biomass"], rtol=1e-6)
-    assert_allclose(*(klamz.bootstrap(run, 3).series["F"] for run in (fit, fixed)), rtol=1e-4)
+    held = fit.conditional
+    assert held.converged and held.objective == pytest.approx(fit.objective)
+    assert held.standard_errors["sigma_r"] == 0 and held.values["sigma_r"] == sigma
+    assert_allclose(held.values["biomass"], fit.values["biomass"], rtol=1e-10)
+    assert klamz.bootstrap(fit, 3).converged.all()
     objective = klamz.profile(fit, "sigma_r", [sigma / 2, sigma, 2 * sigma])["objective"]
     assert objective[1] == pytest.approx(fit.objective) and objective.argmin() == 1

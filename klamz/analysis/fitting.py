@@ -1,14 +1,15 @@
 """Fit a model."""
 
 import copy
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from klamz.analysis.result import Fit
-from klamz.estimate.derivatives import hessian, value_and_gradient
 from klamz.estimate.arrays import Data, data_rows
-from klamz.estimate.laplace import Laplace, joint_covariance, marginal
+from klamz.estimate.derivatives import hessian, value_and_gradient
+from klamz.estimate.laplace import Laplace, Quadratic, joint_covariance, marginal
 from klamz.estimate.newton import newton
 from klamz.estimate.parameters import Parameters
 from klamz.estimate.verdict import faults
@@ -67,10 +68,32 @@ def marginal_fits(model: Model, starts: np.ndarray, data: Data) -> list[Fit]:
     return fits
 
 
+def conditional_fit(fit: Fit) -> Fit:
+    """A marginal fit as the minimum of an ordinary objective, with its variances held.
+
+    The joint mode can lie far from the marginal estimate, so the Laplace term is kept too, as
+    its second-order expansion about that estimate.
+    """
+    layout = fit.model.parameters
+    values, theta = layout.unpack(fit.theta[None]), fit.theta[~layout.variance]
+    model = fit.model.holding({n: values[n] for n, b in layout.blocks.items() if b.variance})
+    if fit.covariance is None:
+        return replace(fit, model=model, theta=theta)
+    value, gradient = value_and_gradient(model.objective, theta[None], model.data)
+    precision = np.linalg.inv(fit.covariance)[np.ix_(~layout.variance, ~layout.variance)]
+    extra = precision - hessian(model.objective, theta[None], model.data)[0]
+    curvature, axes = np.linalg.eigh(extra)
+    convex = axes * np.maximum(curvature, 0) @ axes.T
+    model.laplace_term = Quadratic(theta, fit.objective - value[0], -gradient[0], convex)
+    return fit_at(model, theta)
+
+
 def _best_marginal_start(model: Model) -> np.ndarray:
-    starts, layout = model.starts(), model.parameters
+    """Integrating favours a larger stock than the joint mode does, so larger ones are tried too."""
+    layout = model.parameters
+    starts = np.vstack([model.starts() + scale * layout.additive for scale in (0, 1, 2)])
     point = marginal(model.objective, starts, model.data, layout.random, layout.additive)
-    return point.theta[point.value.argmin(keepdims=True)]
+    return point.theta[[point.value.argmin()]]
 
 
 def _problems(model: Model, theta: np.ndarray) -> list[str]:

@@ -69,7 +69,7 @@ def profile(fit: Fit, name: str, values: Sequence[float] | None = None) -> pd.Da
     gradient = np.abs(value_and_gradient(held, theta, data)[1]).max(axis=1)
     converged = (gradient < GRADIENT_TOLERANCE) & (np.abs(gap) <= 1e-6) & valid(model, theta, data)
     with np.errstate(all="ignore"):
-        terms, estimates = model.likelihood(theta, data), model.estimates(theta, data)
+        terms, estimates = model.terms(theta, data), model.estimates(theta, data)
         return pd.DataFrame(
             {"value": shown, "converged": converged}
             | {"objective": sum(term.value for term in terms.values())}

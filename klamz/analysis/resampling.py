@@ -10,7 +10,6 @@ from klamz.analysis.result import Fit
 from klamz.estimate.arrays import Data
 from klamz.likelihood import Role
 
-
 METHODS = ("residual", "parametric", "priors")
 
 

@@ -1,7 +1,7 @@
 """A fitted model, with delta-method uncertainty for everything that it estimates."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from statistics import NormalDist
@@ -45,7 +45,7 @@ class Fit:
     @cached_property
     def terms(self) -> dict[str, Term]:
         with np.errstate(all="ignore"):
-            return self.model.likelihood(self.theta[None], self.model.data)
+            return self.model.terms(self.theta[None], self.model.data)
 
     @property
     def components(self) -> dict[str, float]:
@@ -58,16 +58,9 @@ class Fit:
     @cached_property
     def conditional(self) -> "Fit":
         """The fit with any marginal variances held at their estimates, for refits to start from."""
-        from klamz.analysis.fitting import fit_from
+        from klamz.analysis.fitting import conditional_fit
 
-        layout = self.model.parameters
-        if not layout.variance.any():
-            return self
-        values = layout.unpack(self.theta[None])
-        model = self.model.holding({n: values[n] for n, b in layout.blocks.items() if b.variance})
-        if not self.converged:
-            return replace(self, model=model, theta=self.theta[~layout.variance])
-        return fit_from(model, self.theta[None, ~layout.variance])
+        return conditional_fit(self) if self.model.parameters.variance.any() else self
 
     @cached_property
     def values(self) -> dict[str, np.ndarray]:

@@ -94,7 +94,7 @@ class Recruitment(Settings):
     sigma: Positive | Literal["concentrated", "marginal"] | None = Field(
         None,
         description="σ_R, the standard deviation of ln R about its expectation: a number; "
-        "`marginal`, estimated by the Laplace approximation; or `concentrated`, the residuals' own.",
+        "`marginal`, by the Laplace approximation; or `concentrated`, the residuals' own.",
     )
     lag: int = Field(1, ge=1, description="Years from spawning to recruitment.")
     maturity: Maturity = Maturity.model_construct()

@@ -110,3 +110,19 @@ def joint_covariance(point: Marginal, member: int, outer_hessian: np.ndarray) ->
     """H⁻¹ for u given φ, plus the uncertainty of φ carried through û(φ)."""
     slope = point.slope[member]
     return point.inner_covariance[member] + slope @ np.linalg.solve(outer_hessian, slope.T)
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """A function of θ, from its value, gradient and Hessian at a centre."""
+
+    centre: np.ndarray
+    value: float
+    gradient: np.ndarray
+    hessian: np.ndarray
+
+    def __call__(self, theta: Array) -> Array:
+        step = theta - self.centre
+        return self.value + anp.sum(
+            step * (self.gradient + anp.dot(step, self.hessian) / 2), axis=1
+        )

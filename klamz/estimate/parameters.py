@@ -44,7 +44,7 @@ class Parameter:
 
 
 class Parameters:
-    """The layout of a model's parameter vector. Blocks that are `held` at a value stay out of it."""
+    """The layout of a model's parameter vector. Blocks `held` at a value stay out of it."""
 
     def __init__(
         self, blocks: Iterable[Parameter], held: Mapping[str, Array] | None = None
