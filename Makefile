@@ -17,14 +17,17 @@ export VECLIB_MAXIMUM_THREADS := 1
 
 MAKEFLAGS += --no-builtin-rules
 .DEFAULT_GOAL := help
-.PHONY: help report docs configuration test lint lab lock clean FORCE
+.PHONY: help report docs configuration calibration test lint lab lock clean FORCE
 
 help:
 	@echo 'make report     the appendix, as reports/STOCK/appendix.html, .pdf and .docx'
 	@echo 'make data       one stage, in reports/STOCK/stages/AREA/: check and prepare the data'
 	@echo 'make bridge       step from the last assessment to this one'
-	@echo 'make fit          fit the model and run its diagnostics'
-	@echo 'make bootstrap    refit to resampled residuals'
+	@echo 'make fit          fit the model, with sensitivity runs and profiles'
+	@echo 'make bootstrap    refit to resampled data'
+	@echo 'make diagnostics  peels, jitter, hindcast, leave-one-out, self-test and the checklist'
+	@echo 'make advice       projections and catch advice'
+	@echo 'make calibration  measure bias and the coverage of intervals on simulated stocks (slow)'
 	@echo 'make docs       the manual, as reports/manual/index.html'
 	@echo 'make configuration  write docs/configuration.md from the schema'
 	@echo 'make lab        open the notebooks in JupyterLab'
@@ -55,6 +58,9 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy klamz
+
+calibration: $(INSTALLED)
+	$(BIN)/python benchmarks/calibration.py
 
 lab: $(INSTALLED) $(LAB_SETTINGS)
 	PATH="$$PWD/$(BIN):$$PATH" $(BIN)/python -m jupyterlab notebooks

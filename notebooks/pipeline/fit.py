@@ -1,7 +1,7 @@
 # %% [markdown]
 # # Fit
 #
-# Fit the model, read stock status from it, and test how far the result can be trusted.
+# Fit the model, read stock status from it, and see what the result depends on.
 
 # %% tags=["parameters"]
 config = "../../data/surfclam/whole.toml"
@@ -23,7 +23,6 @@ from klamz.report.sections.fit import fit_section
 from klamz.report.sections.history import history_section
 from klamz.report.sections.parameters import parameters_section
 from klamz.report.sections.profile import profile_section, q_profile
-from klamz.report.sections.retrospective import retrospective_section
 from klamz.report.sections.sensitivity import sensitivity_section, sensitivity_table
 from klamz.report.sections.series import composition_section, mortality_section, removals_section
 from klamz.report.sections.status import status_section
@@ -92,14 +91,9 @@ keep(stock_recruit_section(fit))
 keep(equilibrium_section(fit))
 
 # %% [markdown]
-# ## Does it hold as years are added?
+# ## Earlier assessments
 #
-# Peels refit this model to fewer years. Earlier assessments, if there are any, show what was
-# believed at the time.
-
-# %%
-retro = klamz.retro(fit)
-keep(retrospective_section(retro))
+# If there are any, they show what was believed at the time.
 
 # %%
 keep(history_section(fit))
@@ -138,7 +132,6 @@ keep(change_year_section(scan))
 
 # %%
 fit.save(out)
-retro.save(Path(out, "retrospective"))
 write_csv(sensitivity_table(fit, runs), Path(out, "sensitivity.csv"))
 if profile is not None:
     write_csv(profile, Path(out, "profile.csv"))

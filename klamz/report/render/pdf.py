@@ -39,10 +39,8 @@ class _Typst(Tree):
             short = isinstance(block, Prose) and len("".join(block.texts)) < _SHORT_PARAGRAPH
             if short and isinstance(following, Table):
                 own = [_raw("#block(sticky: true)[", "RawBlock"), *own, _raw("]", "RawBlock")]
-            # An area's heading floats to the top of a new page, so that no chart can rise above it.
             if isinstance(block, Section) and block.label.startswith("area-"):
-                opening = "#pagebreak(weak: true)\n#place(top, float: true, clearance: 1em)["
-                own[:1] = [_raw(opening, "RawBlock"), own[0], _raw("]", "RawBlock")]
+                own.insert(0, _raw("#pagebreak(weak: true)", "RawBlock"))
             nodes += own
         return nodes
 

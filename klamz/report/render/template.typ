@@ -24,8 +24,7 @@
 // Captions carry their own numbers, which are the same in every format.
 #set figure(numbering: none)
 #show figure: set block(spacing: 1.5em)
-// A chart floats, so that text fills a page on which it does not fit.
-#show figure.where(kind: image): set figure(placement: auto)
+// Charts do not float: the top or bottom of a page may belong to another section.
 #show figure.where(kind: table): set figure.caption(position: top)
 #show figure.caption: it => block(
   width: 100%, sticky: it.position == top, spacing: 0pt, align(left, text(10pt, it.body)),
