@@ -31,6 +31,20 @@ def runs_test(residuals: ArrayLike) -> float:
     return NormalDist(1 + pairs / n, variance**0.5).cdf(runs)
 
 
+def bias_test(standardised: pd.Series) -> float:
+    """The two-sided p-value of a t test that the mean is zero; NaN with fewer than four values.
+
+    An estimated Q centres its index's residuals, so the test has most to say where Q is fixed.
+    """
+    from scipy.special import stdtr
+
+    if len(standardised) < RUNS_POINTS:
+        return np.nan
+    # The floor keeps the rounding errors of an exact fit from counting as a bias.
+    t = standardised.mean() / max(standardised.sem(), 1e-6)
+    return float(2 * stdtr(len(standardised) - 1, -abs(t)))
+
+
 def root_mean_square(values: pd.Series) -> float:
     return float(np.sqrt((values**2).mean()))
 
@@ -39,7 +53,7 @@ def residual_table(fit: Fit) -> pd.DataFrame:
     """A row for each index, on its observations with weight, or on all of them if none has any.
 
     `residual_cv` and `survey_cv` each turn a mean variance v on the log scale into √(e^v − 1), so
-    they compare directly. `runs_p` is from `runs_test`.
+    they compare directly. `bias_p` and `runs_p` are from `bias_test` and `runs_test`.
     """
     table = []
     for name, given in fit.residuals.groupby("index", sort=False):
@@ -54,6 +68,7 @@ def residual_table(fit: Fit) -> pd.DataFrame:
                 "survey_cv": np.sqrt(np.expm1(np.log1p(rows["cv"] ** 2).mean())),
                 "residual_cv": residual_cv,
                 "rms_standardised": root_mean_square(rows["standardised"]),
+                "bias_p": bias_test(rows["standardised"]),
                 "runs_p": runs_test(rows.sort_values("year", kind="stable")["residual"]),
             }
         )

@@ -14,7 +14,7 @@ from pathlib import Path
 import klamz
 from klamz.analysis.sensitivity import sensitivity
 from klamz.analysis.tuning import scan_change_year, tune_sigma
-from klamz.outputs import write_csv
+from klamz.outputs import safe_name, write_csv
 from klamz.report.document import Section, save_sections
 from klamz.report.sections.dynamics import production_section, rates_section
 from klamz.report.sections.equilibrium import equilibrium_section
@@ -22,7 +22,7 @@ from klamz.report.sections.estimates import by_year_section, estimates_section
 from klamz.report.sections.fit import fit_section
 from klamz.report.sections.history import history_section
 from klamz.report.sections.parameters import parameters_section
-from klamz.report.sections.profile import profile_section, q_profile
+from klamz.report.sections.profile import named_profiles, profiles_section, q_profile
 from klamz.report.sections.sensitivity import sensitivity_section, sensitivity_table
 from klamz.report.sections.series import composition_section, mortality_section, removals_section
 from klamz.report.sections.status import status_section
@@ -102,7 +102,7 @@ keep(history_section(fit))
 # ## What does it depend on?
 #
 # Sensitivity runs change one assumption each; add your own under `[[sensitivity]]`. The profile
-# shows which data or priors set the scale of the stock.
+# shows which data or priors set the scale of the stock; name more under `[diagnostics] profiles`.
 
 # %%
 runs = sensitivity(fit)
@@ -110,7 +110,8 @@ keep(sensitivity_section(fit, runs))
 
 # %%
 profile = q_profile(fit)
-keep(profile_section(fit, profile))
+named = named_profiles(fit)
+keep(profiles_section(fit, profile, named))
 
 # %% [markdown]
 # ## Choices about recruitment
@@ -135,6 +136,8 @@ fit.save(out)
 write_csv(sensitivity_table(fit, runs), Path(out, "sensitivity.csv"))
 if profile is not None:
     write_csv(profile, Path(out, "profile.csv"))
+for n, (name, table) in enumerate(named.items(), 1):
+    write_csv(table, Path(out, f"profile-{n}-{safe_name(name)}.csv"))
 if tuning:
     write_csv(tuning.table, Path(out, "tuning.csv"))
 if scan:

@@ -1,4 +1,4 @@
-"""The likelihood profile over Q: which parts of the objective set the scale of the stock."""
+"""Likelihood profiles: which parts of the objective set the stock's scale, or another estimate."""
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -35,8 +35,42 @@ def q_profile(fit: Fit) -> pd.DataFrame | None:
     return profile(fit, f"q.{profiled_index(fit)}") if fit.converged and _candidates(fit) else None
 
 
+def named_profiles(fit: Fit) -> dict[str, pd.DataFrame]:
+    """The profiles that the configuration asks for."""
+    names = fit.model.config.diagnostics.profiles if fit.converged else []
+    return {name: profile(fit, name) for name in names}
+
+
+def profiles_section(
+    fit: Fit, over_q: pd.DataFrame | None, named: dict[str, pd.DataFrame]
+) -> Section | None:
+    """The profile over Q, and any others after it under headings of their own."""
+    if not named:
+        return profile_section(fit, over_q)
+    section = Section("Likelihood profiles", "profile")
+    if over_q is not None:
+        _add_profile(section.heading("Catchability"), fit, over_q, "profile")
+    for n, (name, table) in enumerate(named.items(), 1):
+        _add_profile(section.heading(name), fit, table, f"profile-{n}", name)
+    return section
+
+
+def _base(fit: Fit, table: pd.DataFrame) -> Fit:
+    """The fit whose objective was profiled: the marginal one only for a variance's own profile."""
+    return fit if "laplace" in table else fit.conditional
+
+
+def _estimate(fit: Fit, name: str) -> float:
+    if name in fit.model.parameters.names:
+        return float(fit.parameters.set_index("name")["value"][name])
+    if name in fit.values:
+        return float(fit.values[name])
+    key, _, year = name.removesuffix("]").rpartition("[")
+    return float(fit.values[key][int(year) - fit.model.years[0]])
+
+
 def _changes(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
-    """Each component's change from the fit, by Q, with those that vary most first."""
+    """Each component's change from the fit, by value, with those that vary most first."""
     rows = table[table["converged"]].set_index("value")
     changes = rows[list(fit.components)] - pd.Series(fit.components)
     reach = (changes.max() - changes.min()).sort_values(ascending=False, kind="stable")
@@ -46,10 +80,19 @@ def _changes(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
 def profile_section(fit: Fit, table: pd.DataFrame | None) -> Section | None:
     if table is None:
         return None
-    model, index, rows = fit.model, profiled_index(fit), table[table["converged"]]
-    section = Section("Profile over catchability", "profile")
+    return _add_profile(Section("Profile over catchability", "profile"), fit, table, "profile")
+
+
+def _add_profile(
+    section: Section, fit: Fit, table: pd.DataFrame, label: str, name: str | None = None
+) -> Section:
+    """Describe, draw and tabulate the profile over `name`, or by default over Q."""
+    model, rows, short = fit.model, table[table["converged"]], "value" if name else "Q"
+    subject = f"value of {italic(name)}" if name else f"Q of {italic(profiled_index(fit))}"
+    estimate = _estimate(fit, name or f"q.{profiled_index(fit)}")
+    figure_label, table_label, fit = f"{label}-plot", f"{label}-table", _base(fit, table)
     opening = (
-        f"The Q of {italic(index)} was held at {count(len(table), 'value')} "
+        f"The {subject} was held at {count(len(table), 'point')} "
         f"{charts.span(table['value'])}, and everything else was refitted."
     )
     if lost := len(table) - len(rows):
@@ -61,59 +104,65 @@ def profile_section(fit: Fit, table: pd.DataFrame | None) -> Section | None:
     changes = _changes(fit, table)
     section.paragraph(
         f"{opening} Over the profile, {stock} in {year} runs {charts.span(final)} {model.units} "
-        f"({ref('profile-plot')}, {ref('profile-table')}). The objective changes by "
-        f"{decimals(rise.iloc[0])} at the lowest Q and {decimals(rise.iloc[-1])} at the highest; a "
-        f"rise of {_SUPPORT} marks the edge of a 95% interval. {_drivers(changes)}"
+        f"({ref(figure_label)}, {ref(table_label)}). The objective changes by "
+        f"{decimals(rise.iloc[0])} at the lowest {short} and {decimals(rise.iloc[-1])} at the "
+        f"highest; a rise of {_SUPPORT} marks the edge of a 95% interval. "
+        f"{_drivers(changes, short)}"
     )
     if rise.min() < -0.01:
         section.note("The profile found a lower objective: the fit is only a local minimum.")
     section.figure(
-        "profile-plot",
-        profile_figure(fit, table),
-        f"Profile over the Q of {italic(index)}: the change in the objective and its components "
+        figure_label,
+        profile_figure(fit, table, name),
+        f"Profile over the {subject}: the change in the objective and its components "
         f"from their values at the estimate (left), and {stock} in {year} (right).",
-        f"Line charts against Q, {charts.span(rows['value'])} on a log axis. The objective rises "
-        f"by up to {decimals(rise.max())} either side of the estimate, {number(fit.q[index])}, and "
+        f"Line charts against the {subject}, {charts.span(rows['value'])}. The objective rises "
+        f"by up to {decimals(rise.max())} either side of the estimate, {number(estimate)}, and "
         f"{stock} in {year} runs {charts.span(final)} {model.units}.",
     )
     shown = {
-        "Q": rows["value"].map(number),
+        name or "Q": rows["value"].map(number),
         "Change in objective": rise.map(decimals),
         axis_label(model, model.stock_series): final.map(number),
         axis_label(model, "F"): rows["final_F"].map(number),
     }
-    caption = f"The profile over Q, with estimates for {year}."
-    return section.table("profile-table", pd.DataFrame(shown), caption, rows)
+    caption = f"The profile over the {subject}, with estimates for {year}."
+    return section.table(table_label, pd.DataFrame(shown), caption, rows)
 
 
-def _drivers(changes: pd.DataFrame) -> str:
+def _drivers(changes: pd.DataFrame, short: str) -> str:
     """Which component rises most at each end of the profile."""
+    if changes.empty:
+        return ""
     low, high = (changes.iloc[at].idxmax() for at in (0, -1))
     if low == high:
-        return f"The component that most resists both a lower and a higher Q is “{low}”."
-    return f"The component that most resists a lower Q is “{low}”, and a higher Q, “{high}”."
+        return f"The component that most resists both a lower and a higher {short} is “{low}”."
+    return f"The component that most resists a lower {short} is “{low}”, and a higher, “{high}”."
 
 
-def profile_figure(fit: Fit, table: pd.DataFrame) -> Figure:
+def profile_figure(fit: Fit, table: pd.DataFrame, name: str | None = None) -> Figure:
+    estimate, fit = _estimate(fit, name or f"q.{profiled_index(fit)}"), _base(fit, table)
     model, rows, changes = fit.model, table[table["converged"]], _changes(fit, table)
-    index, q = profiled_index(fit), rows["value"]
+    held = rows["value"]
     fig, (left, right) = new_figure(1, 2, 3.6, width_ratios=[3, 2])
-    left.plot(q, rows["objective"] - fit.objective, color="black", lw=2.2, label="Total")
-    for name, colour, marker in zip(changes, COLOURS[:_DRAWN], "os^vD<", strict=False):
-        left.plot(q, changes[name], color=colour, marker=marker, ms=3, lw=1, label=name)
+    left.plot(held, rows["objective"] - fit.objective, color="black", lw=2.2, label="Total")
+    for part, colour, marker in zip(changes, COLOURS[:_DRAWN], "os^vD<", strict=False):
+        left.plot(held, changes[part], color=colour, marker=marker, ms=3, lw=1, label=part)
     if changes.shape[1] > _DRAWN:
-        left.plot(q, changes.iloc[:, _DRAWN:].sum(axis=1), "-.", color=GREY, label="All others")
+        left.plot(held, changes.iloc[:, _DRAWN:].sum(axis=1), "-.", color=GREY, label="All others")
     left.axhline(_SUPPORT, color=GREY, ls="--", lw=0.8, label="Edge of 95% interval")
     left.set_ylabel("Change in objective")
-    right.plot(q, rows[f"final_{model.stock_series}"], color="black")
+    right.plot(held, rows[f"final_{model.stock_series}"], color="black")
     right.set_ylabel(
         axis_label(model, model.stock_series).replace(" (", f", {model.years[-1]} (", 1)
     )
     charts.from_zero(right)
     for ax in (left, right):
-        ax.axvline(fit.q[index], color=GREY, ls=":", lw=1, label="Estimate")
-        ax.set_xlabel("Catchability Q (log scale)")
-        log_axis(ax, "x")
+        ax.axvline(estimate, color=GREY, ls=":", lw=1, label="Estimate")
+        ax.set_xlabel(name or "Catchability Q")
+        if name is None or held.max() > 5 * held.min() > 0:
+            ax.set_xlabel(f"{ax.get_xlabel()} (log scale)")
+            log_axis(ax, "x")
         ax.tick_params(axis="x", labelrotation=45)
     legend(fig)
     return fig

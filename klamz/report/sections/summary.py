@@ -10,6 +10,7 @@ from klamz.report import text
 from klamz.report.area import Area, area_names
 from klamz.report.charts import capital, has_predation, noun, recent_years
 from klamz.report.document import Section
+from klamz.report.sections.checklist import saved_tally
 from klamz.report.text import MISSING, bold, listing, number, percent, ref
 
 # Each reference point: what it is called, and the verdicts below it, on it and above it.
@@ -33,7 +34,8 @@ def summary_section(areas: Sequence[Area], chapters: Sequence[str] = ()) -> Sect
     for n, (area, name) in enumerate(zip(areas, names, strict=True)):
         lead = f"{bold(name)} ({ref(chapters[n])}). " if chapters else ""
         if area.converged:
-            section.paragraph(lead + " ".join([*_estimates(area), *_status(area)]))
+            sentences = [*_estimates(area), *_status(area), *saved_tally(area.sections)]
+            section.paragraph(lead + " ".join(sentences))
         else:
             warnings = " ".join(area.summary["warnings"])
             section.note(
