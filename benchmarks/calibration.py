@@ -44,7 +44,7 @@ def bootstraps(fit: Fit, methods: tuple[str, ...], seed: int) -> list[np.ndarray
     sets = [resample(fit, method, seed, range(REPLICATES)) for method in methods]
     data = {
         key: np.vstack([np.broadcast_to(one[key], (REPLICATES, base.shape[1])) for one in sets])
-        for key, base in fit.model.data.items()
+        for key, base in sets[0].items()
     }
     theta, converged = refit(fit, data, REPLICATES * len(methods))
     estimates = fit.model.estimates(theta, data)

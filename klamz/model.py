@@ -41,7 +41,7 @@ class Model(ABC):
     """A row an observation: index, year, value, cv, timing, weight, excluded."""
     sigma_prior: Prior | None = None
     """Set by `posterior`."""
-    laplace_term: Callable[[Array], Array] | None = None
+    laplace_term: Callable[[Array, Array], Array] | None = None
     """Set in a marginal fit's `conditional` form."""
     history: pd.DataFrame | None = None
     """Earlier assessments: assessment, year, biomass, and F if given."""
@@ -94,7 +94,9 @@ class Model(ABC):
     def terms(self, theta: Array, data: Data) -> dict[str, Term]:
         """Every component of the objective."""
         terms = self.likelihood(theta, data)
-        return terms | {"laplace": Term(self.laplace_term(theta))} if self.laplace_term else terms
+        if self.laplace_term:
+            terms["laplace"] = Term(self.laplace_term(theta, data.get("laplace_pull", 1.0)))
+        return terms
 
     def objective(self, theta: Array, data: Data) -> Array:
         """The negative log posterior, up to a constant, with shape (batch,)."""

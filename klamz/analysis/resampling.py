@@ -25,7 +25,9 @@ def resample(
         return resample_residuals(fit, seed, replicates)
     if method == "parametric":
         return redraw(fit, seed, replicates, ("index", "data"))
-    return redraw(fit, seed, replicates, ("index", "data", "prior"), shared_seed=shared_seed)
+    data = redraw(fit, seed, replicates, ("index", "data", "prior"), shared_seed=shared_seed)
+    # Every other term is now centred on the fit, so a marginal fit's Laplace term must be too.
+    return {**data, "laplace_pull": np.zeros((1, 1))} if fit.model.laplace_term else data
 
 
 def resample_residuals(fit: Fit, seed: int, replicates: range) -> Data:

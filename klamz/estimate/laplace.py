@@ -121,8 +121,8 @@ class Quadratic:
     gradient: np.ndarray
     hessian: np.ndarray
 
-    def __call__(self, theta: Array) -> Array:
+    def __call__(self, theta: Array, pull: Array = 1.0) -> Array:
+        """`pull` scales the gradient: at 0, the function is level at its centre."""
         step = theta - self.centre
-        return self.value + anp.sum(
-            step * (self.gradient + anp.dot(step, self.hessian) / 2), axis=1
-        )
+        slope = pull * self.gradient + anp.dot(step, self.hessian) / 2
+        return self.value + anp.sum(step * slope, axis=1)
