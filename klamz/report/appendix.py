@@ -8,12 +8,14 @@ from klamz.report.document import Document, Section
 from klamz.report.sections.method import method_section
 from klamz.report.sections.provenance import provenance_section
 from klamz.report.sections.summary import limits_section, summary_section
+from klamz.report.sections.summed_areas import summed_areas_section
 from klamz.report.text import listing
 
 ORDER = (
-    "checklist", "tows", "swept-area", "data", "method", "configuration", "bridge", "fit", "parameters",
-    "estimates", "composition", "removals", "mortality", "stock-recruit", "rates", "production",
-    "equilibrium", "status", "projection", "advice", "decisions", "past-projections",
+    "checklist", "tows", "swept-area", "data", "method", "configuration", "bridge", "fit",
+    "parameters", "estimates", "composition", "removals", "mortality", "stock-recruit", "rates",
+    "production", "equilibrium",
+    "status", "projection", "advice", "decisions", "past-projections",
     "bootstrap", "mcmc", "retrospective", "history", "sensitivity", "tuning",
     "change-year", "profile", "jitter", "hindcast", "leave-one-out", "self-test", "by-year",
 )  # fmt: skip
@@ -33,6 +35,7 @@ def assemble(areas: Sequence[Area]) -> Document:
             own = [s.scoped(label, keep=common) for s in sections if s.label not in common]
             body.append(Section(name, f"area-{label}", [*own]))
     opening = [summary_section(areas, [f"area-{label}" for label in labels]), limits_section(areas)]
+    opening.append(summed_areas_section(areas))
     sections = [*filter(None, opening), *body, provenance_section(areas)]
 
     first = min(area.model.years[0] for area in areas)

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from klamz.analysis.outlook import FILE, Outlook
 from klamz.model import Model
 from klamz.report.document import Section, load_sections
 
@@ -18,6 +19,7 @@ class Area:
     summary: dict[str, Any]
     timeseries: pd.DataFrame
     sections: list[Section]
+    outlook: Outlook | None = None
 
     @property
     def converged(self) -> bool:
@@ -26,11 +28,13 @@ class Area:
 
 def read_area(model: Model, folder: str | Path, stages: Iterable[str]) -> Area:
     """Read the fit and every stage's sections from `folder`, which has a folder for each stage."""
+    futures = Path(folder, "advice", FILE)
     return Area(
         model,
         json.loads(Path(folder, "fit", "summary.json").read_bytes()),
         pd.read_csv(Path(folder, "fit", "timeseries.csv")),
         [section for stage in stages for section in load_sections(Path(folder, stage))],
+        Outlook.read(futures) if model.config.projection and futures.exists() else None,
     )
 
 

@@ -1,0 +1,33 @@
+# %% [markdown]
+# # Projections and catch advice
+#
+# Draw sets of parameters, project each under every catch policy, and set the OFL and ABC. Then
+# refit under each state of nature, and see how it bears the catches that the base run allows.
+# A configuration without `[projection]` gets no advice.
+
+# %% tags=["parameters"]
+config = "../../data/surfclam/whole.toml"
+out = "../../reports/surfclam/stages/whole/advice"
+stages = "../../reports/surfclam/stages/whole"
+
+# %%
+from IPython.display import display
+
+import klamz
+from klamz.report.document import save_sections
+from klamz.report.sections.advice import advice_sections
+
+model = klamz.load(config)
+advice = klamz.advise(klamz.fit(model)) if model.config.projection else None
+sections = advice_sections(advice) if advice else []
+display(*sections)
+
+# %% [markdown]
+# ## Save
+#
+# The draws are saved with the tables, so that the report can add areas together.
+
+# %%
+if advice:
+    advice.save(out)
+save_sections(sections, out)
