@@ -55,10 +55,10 @@ def test_a_hindcast_is_the_prediction_of_a_fit_that_excludes_those_years(stock):
 def test_a_withheld_value_does_not_move_its_prediction(stock):
     stock.edit("old", lambda t: t.assign(warmth=np.sin(np.arange(len(t)))))
     stock.write("tows", positive=12, tows=30)
-    varying = {"covariates": ["warmth"], "centre": ["warmth"], "process_errors": {"sd": 0.1}}
+    varying = {"covariates": ["warmth"], "centre": ["warmth"], "process_errors": {"cv": 0.1}}
     scale = {"table": "old.csv", "new": 0, "emphasis": 0, "q_prior": {"mean": 0.5, "cv": 0.2}}
     config = stock.configure(
-        index={"old": varying, "new": {"errors": "fit", "old": 0.2}, "scale": scale},
+        index={"old": varying, "scale": scale},
         presence={"tows": {"table": "tows.csv"}},
     )
     before = klamz.hindcast(klamz.fit(config), 1).predictions
@@ -102,7 +102,9 @@ def test_the_bias_test_is_students():
 
 def test_the_checklist_catches_an_index_that_drifts(stock):
     stock.edit("old", lambda t: t.assign(value=t.value.astype(float) * np.repeat([1, 8], 10)))
-    config = stock.configure(diagnostics=QUICK, retrospective={"peels": 0})
+    config = stock.configure(
+        diagnostics=QUICK, retrospective={"peels": 0}, recruitment={"sigma": 0.05}
+    )
     diagnosis = klamz.diagnose(klamz.fit(config))
     results = diagnosis.checklist.set_index("check")["result"]
     checks = ["converged", "residual_runs", "residual_cv", "retrospective"]
