@@ -33,6 +33,15 @@ def limits_section(advice: Advice) -> Section | None:
         f"{ref('advice-limits')}. The distribution holds only the uncertainty within this model, "
         "and P* is a choice for managers."
     )
+    projector = advice.projection.projector
+    assert projector is not None
+    sets = min(projector.sets - projector.failures, len(ofl))
+    step = np.sqrt(p_star * (1 - p_star) / sets)  # the standard error of a share of the sets
+    low, high = np.quantile(ofl, np.clip([p_star - step, p_star + step], 0, 1))
+    section.paragraph(
+        f"With {sets:,} sets of parameters, taken as independent, the ABC for {year} has a Monte "
+        f"Carlo standard error of about {number((high - low) / 2, 2)} {units}."
+    )
     section.figure(
         "advice-ofl",
         ofl_figure(ofl, p_star, units),

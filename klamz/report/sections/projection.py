@@ -16,6 +16,8 @@ from klamz.report.style import COLOURS, legend, new_figure, year_axis
 from klamz.report.text import bold, count, listing, number, percent, ref
 
 RISKS = {"overfished": "Overfished", "overfishing": "Overfishing"}
+_EVENTS = {"overfished": "of being overfished", "overfishing": "of overfishing"}
+_OFTEN_CAPPED = 0.01
 
 
 def chance(probability: float) -> str:
@@ -98,11 +100,11 @@ def add_projections(section: Section, label: str, model: Model, table: pd.DataFr
     for name, rows in table.groupby("policy", sort=False):
         size = f"{number(rows['stock'].iloc[-1])} {model.units}"
         text = f"Under {bold(str(name))}, median {stock} is {size} in {end}"
-        odds = [f"{chance(rows[f'p_{r}_cumulative'].max())} for {r}" for r in risks]
-        findings.append(text + f", and the cumulative risk is {listing(odds)}" * bool(odds) + ".")
+        odds = [f"{_EVENTS[r]} is {chance(rows[f'p_{r}_cumulative'].max())}" for r in risks]
+        findings.append(text + f"; the cumulative risk {listing(odds)}" * bool(odds) + ".")
     summary = " ".join(findings)
     section.paragraph(f"{summary} See {ref(f'{label}-series')} and {ref(f'{label}-by-year')}.")
-    if (capped := table["share_capped"].max()) > 0:
+    if (capped := table["share_capped"].max()) >= _OFTEN_CAPPED:
         section.note(
             f"{bold('The stock cannot always supply the catch.')} In the worst year, the catch is "
             f"capped in {chance(capped)} of the futures. The table gives the catch that is taken."
@@ -128,6 +130,8 @@ def add_projections(section: Section, label: str, model: Model, table: pd.DataFr
         pairs = zip(table[f"p_{risk}"], table[f"p_{risk}_cumulative"], strict=True)
         shown[RISKS[risk]] = [chance(a) + f" ({chance(b)})" * pd.notna(b) for a, b in pairs]
     caption = f"Median {stock} at the start of each year, catch taken and F (per year)."
+    if capped > 0:
+        caption += " Capped is the share of futures that cannot supply the catch."
     if risks:
         caption += (
             " Risks are for that year alone and, in brackets, for any projected year up to it. "
