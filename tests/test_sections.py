@@ -11,7 +11,7 @@ import klamz
 from klamz.analysis.retrospective import Retrospective
 from klamz.report import style
 from klamz.report.document import Figure, Prose, Table
-from klamz.report.sections.bootstrap import bootstrap_figure, bootstrap_section
+from klamz.report.sections.bootstrap import bootstrap_section
 from klamz.report.sections.catchability import catchabilities, prior_figure
 from klamz.report.sections.dynamics import production_section, rates_figure, rates_section
 from klamz.report.sections.estimates import by_year_section, estimates_figure, estimates_section
@@ -22,6 +22,7 @@ from klamz.report.sections.retrospective import retrospective_figure, retrospect
 from klamz.report.sections.sensitivity import sensitivity_figure, sensitivity_section
 from klamz.report.sections.status import status_figure, status_section
 from klamz.report.text import plain
+from klamz.report.uncertainty import spread_figure
 
 SURFCLAM = Path(__file__).parents[1] / "data" / "surfclam"
 BUILDERS = (
@@ -121,14 +122,14 @@ def test_mohns_rho_is_the_same_in_figure_table_and_text(whole, undrawn):
 
 
 def test_the_bootstrap_counts_failures_and_leaves_them_out(whole, undrawn):
-    refits = klamz.bootstrap(whole, 20)
+    refits = klamz.bootstrap(whole, 20, method="residual")
     refits = replace(refits, converged=np.arange(20) >= 3)
     section = bootstrap_section(refits)
     kept = refits.series["biomass"][3:]
     cv = kept.std(axis=0, ddof=1) / kept.mean(axis=0)
-    np.testing.assert_allclose(table(section, "bootstrap-cvs")["biomass_bootstrap_cv"], cv)
-    ax = bootstrap_figure(whole, refits.statistics()).axes[1]
-    np.testing.assert_allclose(line(ax, "Bootstrap interval or CV")[:, 1], 100 * cv)
+    np.testing.assert_allclose(table(section, "bootstrap-cvs")["biomass_residual_cv"], cv)
+    ax = spread_figure(whole, {"Bootstrap": refits.statistics()}).axes[1]
+    np.testing.assert_allclose(line(ax, "Bootstrap")[:, 1], 100 * cv)
     for words in ("3 failed", "may be biased", "is narrower", "holds the prior on Q"):
         assert words in prose(section)
     assert "biased" not in prose(bootstrap_section(replace(refits, converged=np.arange(20) >= 2)))

@@ -11,6 +11,7 @@ from klamz.analysis.parallel import chunks, parallel_map
 from klamz.analysis.refitting import refit
 from klamz.analysis.resampling import METHODS, resample
 from klamz.analysis.result import Fit, header
+from klamz.analysis.spread import draw_statistics
 from klamz.errors import InputError
 from klamz.estimate.arrays import Data
 from klamz.inputs.validate import nearest
@@ -58,28 +59,9 @@ class Bootstrap:
         )
 
     def statistics(self, level: float = 0.8) -> pd.DataFrame:
-        """By series and year, over the converged replicates.
-
-        Columns: estimate, mean, median, bias (mean / estimate − 1), cv, the percentile interval
-        lower and upper, and the delta method's CV as delta_cv.
-        """
-        tables = []
-        for name, values in self.series.items():
-            draws, base = pd.DataFrame(values[self.converged]), self.fit.series(name)
-            columns = {
-                "series": name,
-                "year": base["year"],
-                "estimate": base["value"],
-                "mean": draws.mean(),
-                "median": draws.median(),
-                "bias": draws.mean() / base["value"] - 1,
-                "cv": draws.std() / draws.mean(),
-                "lower": draws.quantile((1 - level) / 2),
-                "upper": draws.quantile((1 + level) / 2),
-                "delta_cv": base["cv"],
-            }
-            tables.append(pd.DataFrame(columns))
-        return pd.concat(tables, ignore_index=True)
+        """Bias, CV and percentile interval by series and year, over the converged replicates."""
+        kept = {name: values[self.converged] for name, values in self.series.items()}
+        return draw_statistics(self.fit, kept, level)
 
     def save(self, folder: str | Path) -> None:
         """Write replicates.csv, statistics.csv and bootstrap.json, all or none."""

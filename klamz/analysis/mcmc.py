@@ -77,9 +77,11 @@ class Sample:
         posterior = {name: x.reshape(*shape, -1) for name, x in self.series.items()}
         coords: dict[str, Any] = {"year": self.model.years}
         dims = {name: ["year"] for name in posterior}
-        for name, values in layout.unpack(self.theta).items():
+        natural = layout.unpack(self.theta)
+        for name, block in layout.blocks.items():
             key = name.replace("/", "∕")  # netCDF would take a slash for a group
-            if (labels := layout.blocks[name].labels) is None:
+            values, labels = natural[name], block.labels
+            if labels is None:
                 posterior[key] = values.reshape(shape)
             else:
                 posterior[key] = values.reshape(*shape, -1)

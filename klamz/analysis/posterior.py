@@ -55,7 +55,7 @@ class Posterior:
         return value
 
     def allowed(self, theta: np.ndarray) -> np.ndarray:
-        """What would invalidate a fit, such as a catch that the stock cannot supply, has no mass."""
+        """Exclude what would invalidate a fit, such as a catch that cannot be supplied."""
         return valid(self.model, theta, self.model.data)
 
     def metric(self) -> np.ndarray:

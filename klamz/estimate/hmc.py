@@ -62,8 +62,8 @@ def hmc(
     for n in range(1, warmup + 1):
         point, (_, accepted, _, _) = sampler.transition(point)
         since += 1
-        change = (accepted.mean() - acceptance) * 2 / np.sqrt(since)
-        sampler.step_size *= np.exp(np.clip(change, -0.7, 0.7))
+        change = 0.3 * (accepted.mean() - acceptance) / (1 - acceptance) / np.sqrt(since)
+        sampler.step_size *= np.exp(max(change, -0.5))
         sizes.append(sampler.step_size)
         if n > ends[0]:
             window.append(point.theta)

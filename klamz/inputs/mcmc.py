@@ -10,10 +10,10 @@ class Mcmc(Settings):
     """Sampling from the posterior. The appendix samples only if this table is present."""
 
     chains: int = Field(32, ge=2, description="Number of chains, which run as one batch.")
-    warmup: int = Field(200, ge=20, description="Iterations of each chain that tune the sampler.")
-    draws: int = Field(400, ge=4, description="Draws kept from each chain.")
+    warmup: int = Field(100, ge=20, description="Iterations of each chain that tune the sampler.")
+    draws: int = Field(250, ge=4, description="Draws kept from each chain.")
     acceptance: float = Field(
-        0.9, gt=0, lt=1, description="Acceptance rate aimed at. Raise it to avoid divergences."
+        0.98, gt=0, lt=1, description="Acceptance rate aimed at. Raise it to avoid divergences."
     )
     sigma_prior: Prior = Field(
         Prior.model_construct(target=0.4, cv=1.0),

@@ -69,7 +69,9 @@ check("The Hessian matches differences", H, differences(gradient, fit.theta), 1e
 #
 # $$ \theta \leftarrow \theta - (|H| + \lambda I)^{-1} g \tag{11.2} $$
 #
-# The search runs from several starts, all derived from the data, and keeps the lowest result.
+# The search runs from several starts, all derived from the data, and keeps the lowest result. With
+# `sigma = "marginal"` it is the inner search of the
+# [Laplace approximation](13-laplace-and-bootstrap.py).
 
 # %%
 show(newton)
@@ -122,26 +124,20 @@ interval = stats.lognorm(se / biomass["value"], scale=biomass["value"]).interval
 check("Intervals follow equation 11.4", [biomass["lower"], biomass["upper"]], interval, 1e-6)
 
 # %% [markdown]
-# ## A second opinion
+# ## Second opinions
 #
-# The bootstrap (`klamz.bootstrap`) adds resampled residuals to the predicted indices and refits.
-# It shows what survey noise alone does to the estimates. It does not redraw the priors, so where
-# the scale of the stock rests on a prior for $Q$, as here, its interval is far narrower than the
-# delta method's. That narrowness is not knowledge of biomass: quote the wider interval.
-#
-# A likelihood profile (`klamz.profile`) shows which data prefer which scale. None of these includes
-# error in fixed settings such as $M$; sensitivity runs and the retrospective analysis
-# (`klamz.retro`) speak to that.
+# The delta method sees only the curvature at the estimate.
+# [Bootstraps](13-laplace-and-bootstrap.py) and [MCMC](14-mcmc.py) look further, and a profile
+# (`klamz.profile`) shows which data prefer which scale. None of these includes error in fixed
+# settings such as $M$; sensitivity runs and the retrospective analysis (`klamz.retro`) speak to
+# that.
 
 # %%
-boot = klamz.bootstrap(fit, replicates=200, seed=1).statistics(0.8).query("series == 'biomass'")
-assert (boot["cv"] < boot["delta_cv"]).all()
 figure, (axes,) = new_figure()
 axes.plot(biomass["year"], biomass["value"], color="black", label="Estimate")
 axes.fill_between(
-    biomass["year"], biomass["lower"], biomass["upper"], alpha=0.2, label="Delta method"
+    biomass["year"], biomass["lower"], biomass["upper"], alpha=0.2, label="80% interval"
 )
-axes.plot(boot["year"], boot[["lower", "upper"]], "--", color="C1", label=["Bootstrap", "_"])
-axes.set(xlabel="Year", ylabel="Biomass (t), 80% intervals", ylim=0)
+axes.set(xlabel="Year", ylabel="Biomass (t)", ylim=0)
 legend(figure)
-draw(figure, "The delta method's band around biomass is many times wider than the bootstrap's.")
+draw(figure, "Biomass by year, in a wide band that reaches further above it than below.")

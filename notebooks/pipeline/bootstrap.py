@@ -1,9 +1,9 @@
 # %% [markdown]
-# # Bootstrap
+# # Bootstrap and MCMC
 #
-# Resample the index residuals, rebuild the indices from them, and refit. The spread of the refits
-# is a second measure of uncertainty, to set beside the delta method's. The number of replicates
-# and the seed come from the configuration, so every run gives the same result.
+# Draw new data sets and refit. The spread of the refits is a second measure of uncertainty, to set
+# beside the delta method's. The method, the number of replicates and the seed come from the
+# configuration, so every run gives the same result.
 
 # %% tags=["parameters"]
 config = "../../data/surfclam/whole.toml"
@@ -11,23 +11,38 @@ out = "../../reports/surfclam/stages/whole/bootstrap"
 stages = "../../reports/surfclam/stages/whole"
 
 # %%
+from pathlib import Path
+
 import klamz
 from klamz.report.document import save_sections
 from klamz.report.sections.bootstrap import bootstrap_section
+from klamz.report.sections.mcmc import mcmc_section
 
 fit = klamz.fit(config)
-refits = klamz.bootstrap(fit, progress=True)
+runs = [klamz.bootstrap(fit, progress=True)]
+runs[0].save(out)
 
 # %% [markdown]
-# Replicates that fail are counted, and left out of the statistics.
+# Only the `priors` form keeps the uncertainty that the priors express, such as that of the stock's
+# scale, so it is always shown. Replicates that fail are counted, and left out of the statistics.
 
 # %%
-section = bootstrap_section(refits)
-section
+if runs[0].method != "priors":
+    runs.append(klamz.bootstrap(fit, method="priors", progress=True))
+    runs[1].save(Path(out, "priors"))
+sections = [bootstrap_section(*runs, fit=fit)]
+sections[0]
 
 # %% [markdown]
-# ## Save
+# The posterior is sampled only if the configuration has an `[mcmc]` table.
 
 # %%
-refits.save(out)
-save_sections([section], out)
+posterior = None
+if fit.model.config.mcmc:
+    sample = klamz.mcmc(fit)
+    sample.save(Path(out, "mcmc"))
+    sections.append(posterior := mcmc_section(sample))
+posterior
+
+# %%
+save_sections(sections, out)

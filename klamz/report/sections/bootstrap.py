@@ -1,129 +1,165 @@
 """The bootstrap's uncertainty beside the delta method's, and why the two differ."""
 
+import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from klamz.analysis.bootstrap import Bootstrap
 from klamz.analysis.residuals import root_mean_square
 from klamz.analysis.result import Fit
-from klamz.report import charts
+from klamz.analysis.spread import draw_statistics
 from klamz.report.charts import INTERVAL, LEVEL, capital, noun
 from klamz.report.document import Section
-from klamz.report.style import COLOURS, legend
 from klamz.report.text import bold, count, listing, number, percent, ref
-from klamz.report.year_panels import year_panels
+from klamz.report.uncertainty import add_last_year, add_spread_figure, last_row
 
-_SIMILAR = 1.25  # CVs within this factor of one another are said to agree
+_SIMILAR = 1.25  # spreads within this factor of one another are said to agree
 _MANY_FAILURES = 0.1
+_METHODS = {
+    "residual": "resamples the standardised index residuals and rebuilds the indices from them",
+    "parametric": "draws the data afresh from their assumed distributions about the fit",
+    "priors": "draws the data from their assumed distributions, and the centre of each prior too, "
+    "including each year's expected recruitment",
+}
 
 
-def bootstrap_section(bootstrap: Bootstrap) -> Section:
-    fit, total, failures = bootstrap.fit, len(bootstrap.converged), bootstrap.failures
+def bootstrap_section(*runs: Bootstrap, fit: Fit | None = None) -> Section:
+    """`fit` gives the delta method. It differs from the runs' own if a variance is marginal."""
+    fit = fit or runs[0].fit
     model, section = fit.model, Section("Bootstrap", "bootstrap")
     if not fit.converged:
         return section.note("The fit did not converge, so there is no bootstrap.")
-    failed = f"{failures:,} failed, and the statistics leave {'them' if failures > 1 else 'it'} out"
-    section.paragraph(
-        "The bootstrap resamples the standardised index residuals, rebuilds the indices from them "
-        f"and refits the model. Of {count(total, 'replicate')} (seed {bootstrap.seed}), "
-        f"{failed if failures else 'none failed'}."
-    )
-    if total - failures < 2:
-        return section.note("Too few replicates converged to measure their spread.")
-    if failures > _MANY_FAILURES * total:
-        section.note(
-            f"{bold('The bootstrap statistics may be biased.')} {percent(failures / total)} of the "
-            "replicates failed. Failures are seldom a random sample, so the CVs and intervals from "
-            "those that remain may be too narrow, and their mean may be shifted."
+    opening = ["A bootstrap refits the model to many new data sets.", *map(_description, runs)]
+    if model.parameters.variance.any():
+        opening.append(
+            "Every refit holds σ at its marginal estimate, so the replicates leave out the "
+            "uncertainty in σ, which the delta method includes."
         )
-    table = bootstrap.statistics(LEVEL)
-    section.paragraph(_comparison(fit, table, failures > _MANY_FAILURES * total))
-    subject = listing(noun(model, name) for name in model.key_series)
-    ranges = " ".join(
-        f"For {noun(model, str(name))}, bootstrap CVs run from {percent(rows['cv'].min())} to "
-        f"{percent(rows['cv'].max())}, and delta CVs from {percent(rows['delta_cv'].min())} to "
-        f"{percent(rows['delta_cv'].max())}."
-        for name, rows in table.groupby("series", sort=False)
-    )
-    section.figure(
-        "bootstrap-series",
-        bootstrap_figure(fit, table),
-        f"The {INTERVAL}s (left) and CVs (right) of {subject}, by the delta method and from "
-        f"{count(total - failures, 'bootstrap replicate')}.",
-        f"Line charts of {subject} with two intervals, and of their CVs, "
-        f"{charts.against_year(model)}. {ranges}",
-    )
+    section.paragraph(" ".join(opening))
+    for run in runs:
+        if run.converged.sum() < 2:
+            section.note(f"Too few replicates of the {_name(run)} converged to measure a spread.")
+        elif _unreliable(run):
+            section.note(
+                f"{bold(f'The {_name(run)} may be biased.')} {percent(1 - run.converged.mean())} "
+                "of its replicates failed. Failures are seldom a random sample, so the CVs and "
+                "intervals from those that remain may be too narrow, and their mean may be shifted."
+            )
+    runs = tuple(run for run in runs if run.converged.sum() >= 2)
+    if not runs:
+        return section
+    tables = {}
+    for run in runs:
+        kept = {name: values[run.converged] for name, values in run.series.items()}
+        table = tables[capital(_name(run))] = draw_statistics(fit, kept, LEVEL)
+        explain = _with_priors if run.method == "priors" else _without_priors
+        section.paragraph(" ".join([*explain(fit, run, table), _bias(fit, run, table)]))
+    add_last_year(section, "bootstrap-last", fit, tables, "Bias")
+    add_spread_figure(section, "bootstrap-series", fit, tables, "the bootstrap replicates")
     data = pd.DataFrame({"year": model.years})
     shown = data.rename(columns={"year": "Year"})
     for name in model.key_series:
-        rows = data[["year"]].merge(table[table["series"] == name], how="left")
-        for method, column in (("bootstrap", "cv"), ("delta", "delta_cv")):
-            data[f"{name}_{method}_cv"] = rows[column]
-            shown[f"{capital(noun(model, name))}, {method}"] = list(map(percent, rows[column]))
+        cvs = {
+            run.method: table[table["series"] == name].set_index("year")["cv"]
+            for run, table in zip(runs, tables.values(), strict=True)
+        }
+        for method, cv in (cvs | {"delta": fit.series(name).set_index("year")["cv"]}).items():
+            column = data[f"{name}_{method}_cv"] = data["year"].map(cv)
+            shown[f"{capital(noun(model, name))}, {method}"] = list(map(percent, column))
     caption = "CVs by the bootstrap and by the delta method."
     return section.table("bootstrap-cvs", shown, caption, data)
 
 
-def _comparison(fit: Fit, table: pd.DataFrame, biased: bool) -> str:
+def _name(run: Bootstrap) -> str:
+    return "bootstrap with priors" if run.method == "priors" else f"{run.method} bootstrap"
+
+
+def _unreliable(run: Bootstrap) -> bool:
+    return run.failures > _MANY_FAILURES * len(run.converged)
+
+
+def _description(run: Bootstrap) -> str:
+    failures = run.failures
+    failed = f"{failures:,} failed, and the statistics leave {'them' if failures > 1 else 'it'} out"
+    return (
+        f"The {_name(run)} {_METHODS[run.method]}. Of its {count(len(run.converged), 'replicate')} "
+        f"(seed {run.seed}), {failed if failures else 'none failed'}."
+    )
+
+
+def _verdict(ours: float, delta: float) -> str:
+    if ours < delta / _SIMILAR:
+        return "is narrower"
+    return "is wider" if ours > delta * _SIMILAR else "gives much the same spread"
+
+
+def _without_priors(fit: Fit, run: Bootstrap, table: pd.DataFrame) -> list[str]:
     model = fit.model
     rows = table[table["series"] == model.stock_series]
     ours, delta = rows["cv"].median(), rows["delta_cv"].median()
-    narrower, wider = ours < delta / _SIMILAR, ours > delta * _SIMILAR
-    verdict = "is narrower" if narrower else "is wider" if wider else "gives much the same spread"
+    roles = ("prior", "data") if run.method == "residual" else ("prior",)
     sources = {
         "the prior on Q": any(key.startswith("q_prior.") for key in fit.terms),
         "the penalty on recruitment": "recruitment" in fit.terms,
-        "the other priors and data": any(
-            term.role in ("prior", "data") and not key.startswith(("q_prior.", "recruitment"))
+        f"the other priors{' and data' * ('data' in roles)}": any(
+            term.role in roles and not key.startswith(("q_prior.", "recruitment"))
             for key, term in fit.terms.items()
         ),
     }
-    held = listing(name for name, used in sources.items() if used) or "all but the indices"
     sentences = [
         f"The median CV of {noun(model, model.stock_series)} over the years is {percent(ours)} by "
-        f"the bootstrap and {percent(delta)} by the delta method, so the bootstrap {verdict} "
-        f"({ref('bootstrap-series')}, {ref('bootstrap-cvs')}).",
-        f"The two measure different things. A residual bootstrap holds {held} fixed in every "
-        "replicate. That leaves out uncertainty which the delta method includes.",
+        f"the {_name(run)} and {percent(delta)} by the delta method, so this bootstrap "
+        f"{_verdict(ours, delta)} ({ref('bootstrap-series')}, {ref('bootstrap-cvs')})."
     ]
-    rms = root_mean_square(fit.residuals["standardised"][fit.residuals["active"]])
-    if rms > _SIMILAR or rms < 1 / _SIMILAR:
+    if held := listing(name for name, used in sources.items() if used):
         sentences.append(
-            f"The bootstrap also takes its noise from the residuals, which are {number(rms, 2)} "
+            f"The two measure different things. The {_name(run)} holds {held} fixed in every "
+            "replicate. That leaves out uncertainty which the delta method includes."
+        )
+    rms = root_mean_square(fit.residuals["standardised"][fit.residuals["active"]])
+    if run.method == "residual" and not 1 / _SIMILAR <= rms <= _SIMILAR:
+        sentences.append(
+            f"This bootstrap takes its noise from the residuals, which are {number(rms, 2)} "
             f"times the size that the indices' CVs imply; that {'widens' if rms > 1 else 'narrows'}"
             " it beside the delta method, which takes the CVs as given."
         )
-    if narrower:
-        sentences.append("The delta-method intervals are therefore the safer guide.")
-    elif wider:
+    if ours < delta / _SIMILAR:
+        sentences.append("Of the two, the delta method is therefore the safer guide.")
+    elif ours > delta * _SIMILAR:
         sentences.append("The delta-method intervals may therefore understate the uncertainty.")
-    last = rows.iloc[-1]
-    sentences.append(
-        f"In {last['year']}, the replicates' mean is {percent(abs(last['bias']), 1)} "
-        f"{'above' if last['bias'] > 0 else 'below'} the estimate"
-        f"{', which may owe much to the failures' if biased else ''}."
+    return sentences
+
+
+def _with_priors(fit: Fit, run: Bootstrap, table: pd.DataFrame) -> list[str]:
+    """Compared by intervals, since the CV of skewed draws rests on the few largest."""
+    model = fit.model
+    last = last_row(table, model.stock_series)
+    base = fit.series(model.stock_series, LEVEL).iloc[-1]
+    ours, delta = (row["upper"] / row["lower"] for row in (last, base))
+    sentences = [
+        f"The {_name(run)} has the same sources of uncertainty as the delta method, without "
+        f"taking the model to be linear. Its {INTERVAL} for {noun(model, model.stock_series)} in "
+        f"{last['year']} spans a factor of {number(ours)}, and the delta method's a factor of "
+        f"{number(delta)}, so it {_verdict(np.log(ours), np.log(delta))} "
+        f"({ref('bootstrap-last')})."
+    ]
+    lognormal = np.sqrt(np.expm1(min(base["cv"], 20) ** 2))
+    if lognormal > 1.1 * base["cv"]:
+        sentences.append(
+            "Uncertainty this wide is better compared by intervals than by CVs. The delta method's "
+            f"{percent(base['cv'])} is a standard error on the log scale, and lognormal draws with "
+            f"that spread have a CV of {percent(lognormal)}; the replicates have "
+            f"{percent(last['cv'])}."
+        )
+    return sentences
+
+
+def _bias(fit: Fit, run: Bootstrap, table: pd.DataFrame) -> str:
+    last = last_row(table, fit.model.stock_series)
+    mean, median = (
+        f"{percent(abs(x), 1)} {'above' if x > 0 else 'below'}"
+        for x in (last["bias"], last["median"] / last["estimate"] - 1)
     )
-    return " ".join(sentences)
-
-
-def bootstrap_figure(fit: Fit, table: pd.DataFrame) -> Figure:
-    """A row for each series of `table`, from `Bootstrap.statistics`: its intervals and its CVs."""
-    names = fit.model.key_series
-    fig, axes = year_panels(2 * len(names), 2)
-    for name, left, right in zip(names, axes[::2], axes[1::2], strict=True):
-        rows, base = table[table["series"] == name], fit.series(name, LEVEL)
-        left.plot(base["year"], base["value"], color="black", lw=1.2, label="Estimate")
-        band = base["year"], base["lower"], base["upper"]
-        left.fill_between(*band, color=COLOURS[0], alpha=0.2, lw=0, label="Delta interval")
-        left.plot(rows["year"], rows[["lower", "upper"]], "--", color=COLOURS[1], lw=1)
-        right.plot(rows["year"], 100 * rows["delta_cv"], color=COLOURS[0], label="Delta CV")
-        label = "Bootstrap interval or CV"
-        right.plot(rows["year"], 100 * rows["cv"], "--", color=COLOURS[1], label=label)
-        left.set_ylabel(charts.axis_label(fit.model, name))
-        right.set_ylabel("CV (%)")
-        charts.from_zero(left)
-        charts.from_zero(right)
-    axes[-1].locator_params(axis="x", nbins=5)
-    fig.align_ylabels()
-    legend(fig)
-    return fig
+    return (
+        f"In {last['year']}, the replicates' mean is {mean} the estimate and their median {median} "
+        f"it{', which may owe much to the failures' if _unreliable(run) else ''}."
+    )

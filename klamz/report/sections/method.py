@@ -3,7 +3,7 @@
 from klamz.delay.settings import DelayConfig
 from klamz.model import Model
 from klamz.report.document import Section
-from klamz.report.text import italic, math, sub
+from klamz.report.text import italic, listing, math, sub
 
 _BEVERTON_HOLT = r"e^\alpha T / (e^\beta + T)"
 _RICKER = r"e^\alpha T \exp(-e^\beta T)"
@@ -46,7 +46,37 @@ def method_section(model: Model) -> Section | None:
     )
     if additions := _additions(config):
         section.paragraph("This assessment adds to that:").bullets(additions)
+    if model.parameters.variance.any():
+        _add_laplace(section, model)
     return section
+
+
+def _add_laplace(section: Section, model: Model) -> None:
+    blocks = model.parameters.blocks.values()
+    spreads = listing(spread_subject(block.name) for block in blocks if block.variance)
+    f, H, n, u, phi = map(italic, "fHnuφ")
+    section.paragraph(
+        f"The standard deviation of {spreads} is estimated by marginal likelihood. The {n} random "
+        f"effects {u} (log recruitments, and any process errors or estimated log F) are "
+        f"integrated out of the joint objective {f} by the Laplace approximation, and the other "
+        f"parameters {phi} minimise"
+    )
+    section.equation(
+        r"L(\varphi) = f(\hat{u}, \varphi) + \frac{1}{2} \ln \det H - \frac{n}{2} \ln 2 \pi"
+    )
+    section.paragraph(
+        f"Here {italic('û')} minimises {f} for the given {phi}, and {H} is the Hessian of {f} in "
+        f"{u} there. The last two terms are the objective's Laplace component. Standard errors "
+        f"add the uncertainty of {phi} to that of {u} given {phi}."
+    )
+
+
+def spread_subject(block: str) -> str:
+    """What the parameter `log_sigma.SUBJECT` is the standard deviation of."""
+    kind, _, subject = block.removeprefix("log_sigma.").partition(".")
+    if kind == "process_errors":
+        return f"the process errors in {subject.replace('q.', 'Q of ', 1)}"
+    return f"the errors of the index {subject}" if kind == "index" else f"log {kind}"
 
 
 def _additions(config: DelayConfig) -> list[str]:

@@ -20,7 +20,8 @@ def provenance_section(areas: Sequence[Area]) -> Section:
     seed = str(seeds[0])
     if len(set(seeds)) > 1:
         seed = listing(f"{own} for {name}" for own, name in zip(seeds, names, strict=True))
-    libraries = listing(f"{name} {version(name)}" for name in _LIBRARIES)
+    used = _LIBRARIES + ("arviz",) * any(area.model.config.mcmc for area in areas)
+    libraries = listing(f"{name} {version(name)}" for name in used)
     section = Section("Provenance", "provenance").paragraph(
         f"This appendix was made by klamz {areas[0].summary['version']} on Python "
         f"{platform.python_version()}, with {libraries}. The random seed was {seed}. "
