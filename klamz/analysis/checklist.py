@@ -44,6 +44,13 @@ def _judge(
     return result if bad.any() else "pass", f"{what}: {listed}."
 
 
+def _with_failures(check: Check, lost: int) -> Check:
+    """At best a warning, if some of the refits behind a check did not converge."""
+    if not lost:
+        return check
+    return "fail" if check[0] == "fail" else "warn", f"{check[1]} Unconverged refits: {lost}."
+
+
 def convergence(fit: Fit) -> Check:
     if fit.converged:
         return "pass", "The gradient is zero, and the objective rises in every direction."
@@ -107,12 +114,10 @@ def mohn_rho(retro: Retrospective) -> Check:
         return _NO_FIT
     rho = pd.Series(retro.mohn_rho)[[retro.fit.model.stock_series, "F"]].dropna()
     if rho.empty:
-        return "warn" if retro.unconverged else "not tested", "No peel gave a result."
+        return _with_failures(("not tested", "No peel gave a result."), len(retro.unconverged))
     rho = rho.rename({retro.fit.model.stock_series: "stock"})
-    result, finding = _judge(rho, ~rho.between(*retro.bounds), "fail", "Mohn's rho", "z.3f")
-    if lost := len(retro.unconverged):
-        return "warn" if result == "pass" else result, f"{finding} Unconverged peels: {lost}."
-    return result, finding
+    check = _judge(rho, ~rho.between(*retro.bounds), "fail", "Mohn's rho", "z.3f")
+    return _with_failures(check, len(retro.unconverged))
 
 
 def intervals(fit: Fit) -> Check:
@@ -131,9 +136,10 @@ def intervals(fit: Fit) -> Check:
 def prediction(hindcast: Hindcast | None) -> Check:
     if hindcast is None:
         return _NOT_RUN
-    if (mase := hindcast.mase["mase"].dropna()).empty:
-        return "not tested", "No recent observation could be predicted."
-    return _judge(mase, mase >= 1, "warn", "MASE")
+    check: Check = "not tested", "No recent observation could be predicted."
+    if len(mase := hindcast.mase["mase"].dropna()):
+        check = _judge(mase, mase >= 1, "warn", "MASE")
+    return _with_failures(check, len(hindcast.unconverged))
 
 
 def influence(left_out: LeaveOneOut | None) -> Check:
@@ -142,7 +148,7 @@ def influence(left_out: LeaveOneOut | None) -> Check:
     if not left_out.runs:
         return "not tested", "Only one index is fitted."
     if lost := [name for name, run in left_out.runs.items() if not run.converged]:
-        return "warn", f"No convergence without {' or '.join(lost)}."
+        return "warn", f"No convergence without: {', '.join(lost)}."
     change = left_out.changes[f"{left_out.fit.model.stock_series}_change"]
     return _judge(change, change.abs() > INFLUENCE, "warn", "Change in stock without", "+z.0%")
 

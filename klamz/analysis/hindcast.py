@@ -25,6 +25,8 @@ class Hindcast:
     fit: Fit
     predictions: pd.DataFrame
     """A row for each observation tested: index, year, observed, previous and predicted."""
+    unconverged: list[int]
+    """The years whose refits failed."""
     notes: list[str]
 
     def __repr__(self) -> str:
@@ -82,16 +84,18 @@ def hindcast(fit: Fit, years: int | None = None) -> Hindcast:
     ]
     rows = rows.dropna(subset="previous").set_index(["index", "year"])
     tested = rows.index.unique("year").tolist()
+    lost = []
     for year, run in zip(tested, parallel_map(partial(_refit, model), tested), strict=True):
         if run.converged:
             expected = run.residuals.query("year == @year").set_index(["index", "year"])["expected"]
             rows["predicted"] = rows["predicted"].fillna(expected)
         else:
+            lost.append(year)
             notes.append(
                 f"The fit without indices from {year} on did not converge, and is left out."
             )
     predictions = rows.dropna(subset="predicted").reset_index()
-    return Hindcast(fit, predictions.sort_values(["index", "year"], ignore_index=True), notes)
+    return Hindcast(fit, predictions.sort_values(["index", "year"], ignore_index=True), lost, notes)
 
 
 def withheld(model: Model, year: int) -> Model:

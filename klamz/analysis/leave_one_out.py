@@ -4,13 +4,17 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from klamz.analysis import fitting
 from klamz.analysis.parallel import parallel_map
 from klamz.analysis.result import Fit, header
-from klamz.model import Model
+from klamz.estimate.newton import newton
 from klamz.outputs import publishing, write_csv, write_json
+
+# For every start, and then for the best alone. A run that cannot converge uses them all.
+_ITERATIONS = (30, 70)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -59,15 +63,24 @@ class LeaveOneOut:
 
 
 def leave_one_out(fit: Fit) -> LeaveOneOut:
-    """Fit afresh without each fitted index, and any prior on its Q. A lone index gives no runs."""
+    """Refit without each fitted index and any prior on its Q. A lone index gives no runs."""
     names = fit.residuals["index"][fit.residuals["active"]].unique().tolist()
     if len(names) < 2:
         return LeaveOneOut(fit, {})
-    runs = parallel_map(partial(_without, fit.model), names)
+    runs = parallel_map(partial(_without, fit), names)
     return LeaveOneOut(fit, dict(zip(names, runs, strict=True)))
 
 
-def _without(model: Model, name: str) -> Fit:
-    rows = model.indices
+def _without(fit: Fit, name: str) -> Fit:
+    rows = fit.model.indices
     weight = rows["weight"].where(rows["index"] != name, 0.0)
-    return fitting.fit(model.with_indices(rows.assign(weight=weight)))
+    model = fit.model.with_indices(rows.assign(weight=weight))
+    layout = model.parameters
+    if layout.variance.any():
+        return fitting.fit(model)
+    kept = fit.theta[np.isin(fit.model.parameters.names, layout.names)]
+    theta = np.vstack([model.starts(), kept])
+    for iterations in _ITERATIONS:
+        theta, values = newton(model.objective, theta, model.data, layout.additive, iterations)
+        theta = theta[[values.argmin()]]
+    return fitting.fit_at(model, theta[0])

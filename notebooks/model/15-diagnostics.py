@@ -71,8 +71,8 @@ diagnosis.hindcast.mase.round(2)
 # ## Leaving out an index
 #
 # `klamz.leave_one_out` refits without each fitted index, and without any prior on its Q. It needs
-# two or more, so the example's survey is split here into an early and a late series, each with its own
-# Q and prior.
+# two or more, so the example's survey is split here into an early and a late series, each with its
+# own Q and prior.
 
 # %%
 years, survey = rows["year"].tolist(), fit.model.file.settings["index"]["survey"]

@@ -46,7 +46,7 @@ def checklist_section(diagnosis: Diagnosis) -> Section:
         f"more than a factor of {checklist.CV_FACTOR:g}; if MASE is 1 or more; if leaving out an "
         f"index moves the last year's stock by over {percent(checklist.INFLUENCE)}; if the "
         f"self-test's median error in the last year is over {percent(checklist.BIAS)}, or over "
-        f"{percent(checklist.FAILURES)} of its refits fail; or if a peel or a run without an index "
+        f"{percent(checklist.FAILURES)} of its refits fail; or if any other refit "
         "does not converge. With few observations the tests have little power, and a pass is weak "
         "evidence."
     )
