@@ -28,10 +28,10 @@ def spread_figure(fit: Fit, tables: Tables) -> Figure:
         left.fill_between(*band, color=COLOURS[0], alpha=0.2, lw=0, label="Delta interval")
         right.plot(base["year"], 100 * base["cv"], color=COLOURS[0], label="Delta CV")
         for n, (method, table) in enumerate(tables.items()):
-            rows, style = table[table["series"] == name], {"color": COLOURS[1 + n]}
+            rows, colour = table[table["series"] == name], COLOURS[1 + n]
             dashes = ("--", "-.")[n % 2]
-            left.plot(rows["year"], rows[["lower", "upper"]], dashes, lw=1, **style)
-            right.plot(rows["year"], 100 * rows["cv"], dashes, label=method, **style)
+            left.plot(rows["year"], rows[["lower", "upper"]], dashes, lw=1, color=colour)
+            right.plot(rows["year"], 100 * rows["cv"], dashes, label=method, color=colour)
         left.set_ylabel(charts.axis_label(fit.model, name))
         right.set_ylabel("CV (%)")
         charts.from_zero(left)

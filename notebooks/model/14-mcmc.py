@@ -82,14 +82,14 @@ chains = hmc(
     {},
     np.zeros(1),
     np.eye(1),
-    chains=200,
+    chains=4000,
     warmup=100,
     draws=200,
     seed=1,
 )
 shares = [0.01, 0.1, 0.5, 0.9, 0.99]
 found = np.quantile(chains.theta, shares)
-check("The draws have the exact quantiles", found, stats.loggamma(2).ppf(shares), 0.04)
+check("The draws have the exact quantiles", found, stats.loggamma(2).ppf(shares), 0.015)
 
 # %% [markdown]
 # ## Judging the chains

@@ -155,11 +155,10 @@ def _with_priors(fit: Fit, run: Bootstrap, table: pd.DataFrame) -> list[str]:
 
 def _bias(fit: Fit, run: Bootstrap, table: pd.DataFrame) -> str:
     last = last_row(table, fit.model.stock_series)
-    mean, median = (
-        f"{percent(abs(x), 1)} {'above' if x > 0 else 'below'}"
-        for x in (last["bias"], last["median"] / last["estimate"] - 1)
-    )
+    shifts = last["bias"], last["median"] / last["estimate"] - 1
+    mean, median = (f"{percent(abs(x), 1)} {'above' if x > 0 else 'below'}" for x in shifts)
+    skewed = last["mean"] > _SIMILAR * last["median"]
     return (
         f"In {last['year']}, the replicates' mean is {mean} the estimate and their median {median} "
         f"it{', which may owe much to the failures' if _unreliable(run) else ''}."
-    )
+    ) + " The draws are skewed, so the median is the better guide to bias." * bool(skewed)
