@@ -5,7 +5,7 @@ from collections.abc import Container
 
 import numpy as np
 
-from klamz.analysis.draws import uniform_rows
+from klamz.analysis.draws import stratified_column, uniform_rows
 from klamz.analysis.result import Fit
 from klamz.estimate.arrays import Data
 from klamz.likelihood import Role
@@ -64,8 +64,9 @@ def redraw(
     ends = np.cumsum([data[key][0].size for key in terms])
     uniform = np.split(uniform_rows(seed, replicates, int(ends[-1])), ends[:-1], axis=1)
     for (key, term), flat in zip(terms.items(), uniform, strict=True):
-        if shared_seed is not None and key.startswith("q_prior."):
-            flat = uniform_rows([shared_seed, zlib.crc32(key.encode())], replicates, 1)
+        if key.startswith("q_prior."):  # often the only source of scale, and so of most variance
+            source = seed if shared_seed is None else shared_seed
+            flat = stratified_column([source, zlib.crc32(key.encode())], replicates)
         u = flat.reshape(len(replicates), *data[key].shape[1:]).clip(1e-16)
         active = np.asarray(term.weight) > 0
         if term.trials is None:

@@ -23,7 +23,7 @@ class DelayFuture:
     def __init__(self, model: "DelayDifference", theta: np.ndarray, data: Data) -> None:
         s, recruits, fishery = model.state(theta, data), model.recruits, model.fishery
         past, self.settings = s.stock, recruits.settings
-        self.M, self.rho, J = (x[:, 0] for x in model.equilibrium._life(s))
+        self.M, self.rho, J = (x[:, 0] for x in model.equilibrium.life_history(s))
         self.G_new = new_growth(self.rho, J)
         self.last = [s.series(x)[:, -1] for x in (past.R, past.S, past.G_new, past.G_old, past.Z)]
         self.spawners = tuple(recruits.spawners(s)[:, -self.settings.lag :].T)
@@ -37,7 +37,7 @@ class DelayFuture:
         else:
             self.level, self.sigma = recruits.expected(s)[:, -1], s.quantity(recruits.sigma(s))
         if self.kind in CURVES:
-            self.shape = [s.quantity(x) for x in model.equilibrium._shape(s)]
+            self.shape = [s.quantity(x) for x in model.equilibrium.curve_parameters(s)]
 
     def first_year(self, noise: Noise) -> "DelayYear":
         return self.following(self.last, self.spawners, noise)

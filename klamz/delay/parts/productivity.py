@@ -74,7 +74,7 @@ class Equilibrium(Part):
             raise InputError(where, "holds none of the model's years", "Choose years inside them")
         self.curve = _EQUILIBRIUM.get(config.recruitment.model) if model.recruits.active else None
 
-    def _life(self, s: State) -> list[Array]:
+    def life_history(self, s: State) -> list[Array]:
         """M, ρ and J, each (batch, 1)."""
         yearly = (s.stock.M + self.fishery.predation(s), s.stock.rho, s.biology["J"])
         return [np.mean(columns(s.series(x), self.years), axis=1, keepdims=True) for x in yearly]
@@ -90,25 +90,25 @@ class Equilibrium(Part):
     def _yield(self, F: Array, alpha: Array, beta: Array, *life: Array) -> Array:
         return self._recruits(F, alpha, beta, *life) * equilibrium.yield_per_recruit(F, *life)
 
-    def _shape(self, s: State) -> list[Array]:
+    def curve_parameters(self, s: State) -> list[Array]:
         return [s.p[ALPHA] + s.p.get("recruitment_step", 0.0), s.p[BETA]]
 
     def curves(self, s: State, F: Array) -> Values:
         """The equilibrium at each F. Yield and biomass need a recruitment curve."""
-        life = self._life(s)
+        life = self.life_history(s)
         curves = {
             "yield_per_recruit": equilibrium.yield_per_recruit(F, *life),
             "biomass_per_recruit": equilibrium.biomass_per_recruit(F, *life),
             "spawners_per_recruit": self._spawners(F, *life),
         }
         if self.curve:
-            R = np.maximum(self._recruits(F, *self._shape(s), *life), 0.0)
+            R = np.maximum(self._recruits(F, *self.curve_parameters(s), *life), 0.0)
             per_recruit = {name.removesuffix("_per_recruit"): x for name, x in curves.items()}
             curves |= {name: R * values for name, values in per_recruit.items()}
         return curves
 
     def recipes(self, s: State) -> Recipes:
-        life, ypr = cache(lambda: self._life(s)), equilibrium.yield_per_recruit
+        life, ypr = cache(lambda: self.life_history(s)), equilibrium.yield_per_recruit
 
         def F_spr(percent: int) -> Array:
             return reference_rates.F_at_fraction(self._spawners, percent / 100, *life())
@@ -119,7 +119,9 @@ class Equilibrium(Part):
         }
         columnar |= {f"F_spr{percent}": partial(F_spr, percent) for percent in self.spr}
         if self.curve:
-            F_msy = cache(lambda: reference_rates.F_at_peak(self._yield, *self._shape(s), *life()))
+            F_msy = cache(
+                lambda: reference_rates.F_at_peak(self._yield, *self.curve_parameters(s), *life())
+            )
             columnar |= {
                 "F_msy": F_msy,
                 "msy": lambda: self.curves(s, F_msy())["yield"],
