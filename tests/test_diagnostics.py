@@ -77,12 +77,13 @@ def test_an_index_with_nothing_earlier_has_no_mase(stock):
     assert np.isnan(result.mase["mase"]["new"]) and "begins in 2009" in result.notes[0]
 
 
-def test_leaving_out_an_index_equals_a_configuration_without_it(stock):
+def test_leaving_out_an_index_equals_the_best_fit_of_a_configuration_without_it(stock):
     fit = klamz.fit(stock.config)
     changes = klamz.leave_one_out(fit).changes
     for gone in ("new", "old"):
         alone = klamz.fit(stock.configure(index={gone: None}))
-        expected = alone.values["biomass"][-1] / fit.values["biomass"][-1] - 1
+        best = klamz.jitter(alone, 8).fits[0]  # with recruits alone, there are two minima
+        expected = best.values["biomass"][-1] / fit.values["biomass"][-1] - 1
         assert changes["biomass_change"][gone] == pytest.approx(expected, rel=1e-5)
     assert klamz.leave_one_out(alone).changes.empty
 

@@ -18,7 +18,8 @@ def jitter_section(jitter: Jitter | None) -> Section | None:
     text = (
         f"The search was repeated from the model's {count((~scattered).sum(), 'usual start')} and "
         f"from {count(scattered.sum(), 'start')} scattered at random (seed {jitter.seed}). Of "
-        f"these searches, {jitter.returned} ended at the fit"
+        f"these searches, {jitter.returned} ended at the fit "
+        f"(objective {decimals(jitter.fit.objective, 4)})"
     )
     text += f" and {jitter.unsettled} did not come to rest." if jitter.unsettled else "."
     if len(optima) == 1 and optima["is_fit"].all():
