@@ -109,7 +109,7 @@ def summarise(intervals: pd.DataFrame) -> pd.DataFrame:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=500, help="data sets for each stock")
-    parser.add_argument("--sampled", type=int, default=40, help="how many of them get MCMC")
+    parser.add_argument("--sampled", type=int, default=25, help="how many of them get MCMC")
     parser.add_argument("--out", type=Path, default=Path("reports/calibration"))
     options = parser.parse_args()
     results = pd.concat(
