@@ -3,7 +3,7 @@
 import os
 import sys
 
-from klamz.cli import advice, assess, diagnose, sample  # noqa: F401  (they register commands)
+from klamz.cli import advice, assess, check, diagnose, sample  # noqa: F401  (they add commands)
 from klamz.cli.app import BAD_INPUT, app
 from klamz.errors import InputError
 

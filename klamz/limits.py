@@ -1,0 +1,18 @@
+"""Limits far above real use. Input past one is refused at once, before it can exhaust a machine."""
+
+from klamz.errors import InputError
+
+FILE_BYTES = 50_000_000
+TABLE_ROWS = 1_000_000
+TABLE_COLUMNS = 2_000
+EXTENDS_DEPTH = 20
+YEARS = 1_000
+INDICES = 200
+PARAMETERS = 10_000
+REPLICATES = 1_000_000
+PEELS = 100
+
+
+def check_limit(where: str, what: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise InputError(where, f"{count:,} {what} is over the limit of {limit:,}", "Use fewer")
