@@ -18,6 +18,7 @@ from klamz.analysis.result import Fit
 from klamz.outputs import publishing, write_csv
 
 REPLICATES = 99  # the 5th and 95th of them bound 90% exactly
+COLUMNS = ["stock", "set", "method", "quantity", "truth", "lower", "estimate", "upper"]
 FAILED = np.full((3, len(QUANTITIES)), np.nan)
 
 
@@ -52,8 +53,9 @@ def bootstraps(fit: Fit, methods: tuple[str, ...], seed: int) -> list[np.ndarray
     return [percentiles(B[ok], F[ok]) for B, F, ok in zip(*groups, strict=True)]
 
 
-def study(stock: str, sampled: int, numbers: range) -> pd.DataFrame:
-    """Every method's interval on these data sets. Only the first `sampled` get MCMC."""
+def study(sampled: int, chunk: tuple[str, range]) -> list[np.ndarray]:
+    """`COLUMNS` for every method on these data sets. Only the first `sampled` get MCMC."""
+    stock, numbers = chunk
     with tempfile.TemporaryDirectory() as folder:
         fixed = template(stock, Path(folder))
         low = fixed.changed({"recruitment": {"sigma": SIGMA_R / 3}})
@@ -82,8 +84,7 @@ def study(stock: str, sampled: int, numbers: range) -> pd.DataFrame:
             for method, interval in intervals.items()
             for quantity, true, bounds in zip(QUANTITIES, truth, interval.T, strict=True)
         ]
-    names = ["stock", "set", "method", "quantity", "truth", "lower", "estimate", "upper"]
-    return pd.DataFrame(rows, columns=names)
+    return [np.array(column) for column in zip(*rows, strict=True)]
 
 
 def posterior(fit: Fit, seed: int) -> np.ndarray:
@@ -112,14 +113,13 @@ if __name__ == "__main__":
     parser.add_argument("--sampled", type=int, default=25, help="how many of them get MCMC")
     parser.add_argument("--out", type=Path, default=Path("reports/calibration"))
     options = parser.parse_args()
-    results = pd.concat(
-        table
-        for stock in FISHING
-        for table in parallel_map(
-            partial(study, stock, options.sampled), chunks(options.sets, 20), f"{stock} fishing"
-        )
-    )
-    with publishing(options.out) as scratch:
-        write_csv(results, scratch / "intervals.csv")
-        write_csv(summarise(results), scratch / "summary.csv")
+    scripts = [Path(__file__).with_name(name) for name in ("calibration.py", "operating_model.py")]
+    job = f"{options.sampled} {[path.read_text(encoding='utf-8') for path in scripts]}"
+    work = [(stock, numbers) for stock in FISHING for numbers in chunks(options.sets, 20)]
+    with klamz.computing(resume=options.out):
+        parts = parallel_map(partial(study, options.sampled), work, "Calibration", job)
+        results = pd.concat(pd.DataFrame(dict(zip(COLUMNS, part, strict=True))) for part in parts)
+        with publishing(options.out) as scratch:
+            write_csv(results, scratch / "intervals.csv")
+            write_csv(summarise(results), scratch / "summary.csv")
     print(summarise(results).to_string(index=False))

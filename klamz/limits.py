@@ -10,7 +10,8 @@ YEARS = 1_000
 INDICES = 200
 PARAMETERS = 10_000
 REPLICATES = 1_000_000
-PEELS = 100
+STORED_VALUES = 200_000_000  # replicates or draws × parameters
+REFITS = 1_000  # peels, hindcast years, jitter starts or MCMC chains
 
 
 def check_limit(where: str, what: str, count: int, limit: int) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from klamz import limits
 from klamz.errors import InputError, Problem
 from klamz.inputs.config import ConfigFile, read_config
 from klamz.inputs.history import read_history
@@ -45,6 +46,7 @@ def build(file: ConfigFile) -> Model:
         raise InputError(file.where("model"), f"no model is called {kind}", nearest(kind, _MODELS))
     module, name = _MODELS[kind]
     model = getattr(import_module(module), name)(file)
+    limits.check_limit(file.where(), "parameters", len(model.parameters), limits.PARAMETERS)
     _check_reference_points(model)
     return model
 

@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from klamz.analysis.parallel import chunks, parallel_map
-from klamz.analysis.refitting import refit
+from klamz.analysis.replicates import refit_replicates
 from klamz.analysis.resampling import METHODS, resample
 from klamz.analysis.result import Fit, header
 from klamz.analysis.spread import draw_statistics
@@ -16,8 +15,6 @@ from klamz.errors import InputError
 from klamz.estimate.arrays import Data
 from klamz.inputs.validate import nearest
 from klamz.outputs import publishing, write_csv, write_json
-
-_CHUNK = 500
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -71,7 +68,7 @@ class Bootstrap:
             "replicates": len(self.converged),
             "failures": self.failures,
         }
-        with publishing(folder) as scratch:
+        with publishing(folder, inputs=self.fit.model.log.sources) as scratch:
             write_csv(self.replicates, scratch / "replicates.csv")
             write_csv(self.statistics(), scratch / "statistics.csv")
             write_json(header(self.fit.model) | counts, scratch / "bootstrap.json")
@@ -100,29 +97,12 @@ def bootstrap(
         raise InputError("bootstrap", f"has no method {method}", nearest(method, METHODS))
     replicates = model.config.bootstrap.replicates if replicates is None else replicates
     seed = model.config.seed if seed is None else seed
-    if replicates < 1 or seed < 0:
-        raise InputError(
-            "bootstrap",
-            f"cannot run {replicates} replicates with seed {seed}",
-            "Give at least 1 replicate, and a seed of 0 or more",
-        )
-    title = f"Bootstrap, {model.name}" if progress else None
-    run = partial(_run, fit, method, seed, shared_seed)
-    parts = parallel_map(run, chunks(replicates, _CHUNK), title)
-    converged, theta, *series = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-    named = dict(zip(model.key_series, series, strict=True))
-    return Bootstrap(fit, seed, converged, theta, named, method, shared_seed)
-
-
-def _run(
-    fit: Fit, method: str, seed: int, shared_seed: int | None, replicates: range
-) -> list[np.ndarray]:
-    model, count = fit.model, len(replicates)
-    if not fit.converged:
-        widths = [len(fit.theta)] + [len(model.years)] * len(model.key_series)
-        return [np.zeros(count, dtype=bool), *(np.full((count, n), np.nan) for n in widths)]
-    data = resample(fit, method, seed, replicates, shared_seed)
-    theta, converged = refit(fit, data, count)
-    with np.errstate(all="ignore"):
-        estimates = model.estimates(theta, data)
-        return [converged, theta, *(estimates[name] for name in model.key_series)]
+    converged, theta, series = refit_replicates(
+        fit,
+        partial(resample, fit, method, seed, shared_seed=shared_seed),
+        replicates,
+        seed,
+        f"{method} bootstrap {shared_seed}",
+        f"Bootstrap, {model.name}" if progress else None,
+    )
+    return Bootstrap(fit, seed, converged, theta, series, method, shared_seed)

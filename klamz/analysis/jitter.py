@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from klamz import limits
 from klamz.analysis.draws import uniform_rows
 from klamz.analysis.fitting import fit_at
 from klamz.analysis.parallel import chunks, parallel_map
@@ -63,7 +64,7 @@ class Jitter:
         """Write optima.csv, starts.csv and jitter.json, all or none."""
         found = {"seed": self.seed, "objective": self.fit.objective, "starts": len(self.starts)}
         found |= {"returned": self.returned, "improvement": self.improvement}
-        with publishing(folder) as scratch:
+        with publishing(folder, inputs=self.fit.model.log.sources) as scratch:
             write_csv(self.optima, scratch / "optima.csv")
             write_csv(self.starts, scratch / "starts.csv")
             write_json(header(self.fit.model) | found, scratch / "jitter.json")
@@ -83,6 +84,7 @@ def jitter(
     if starts < 1 or seed < 0:
         cause = f"cannot run {starts} starts with seed {seed}"
         raise InputError("jitter", cause, "Give at least 1 start, and a seed of 0 or more")
+    limits.check_limit("jitter", "starts", starts, limits.REFITS)
     own = model.starts()
     points = np.vstack([own, scatter(fit, own, starts, seed)])
     size = max(1, _HESSIAN_ELEMENTS // len(fit.theta) ** 2)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from klamz import limits
 from klamz.analysis.posterior import Posterior
 from klamz.analysis.result import Fit, header
 from klamz.analysis.spread import draw_statistics
@@ -168,7 +169,7 @@ class Sample:
             "divergences": self.divergences,
             "warnings": self.warnings,
         }
-        with publishing(folder, owner="mcmc") as scratch:
+        with publishing(folder, owner="mcmc", inputs=self.fit.model.log.sources) as scratch:
             if self.chains:
                 self.inference_data.to_netcdf(str(scratch / "draws.nc"), compress=False)
                 write_csv(self.statistics(), scratch / "statistics.csv")
@@ -191,6 +192,9 @@ def mcmc(
         update={name: value for name, value in given.items() if value is not None}
     )
     seed = config.seed if seed is None else seed
+    kept = settings.chains * (settings.warmup + settings.draws)
+    limits.check_limit("mcmc", "chains", settings.chains, limits.REFITS)
+    limits.check_limit("mcmc", "draws × parameters", kept * len(fit.theta), limits.STORED_VALUES)
     if settings.chains < 2 or settings.warmup < 20 or settings.draws < 4 or seed < 0:
         raise InputError(
             "mcmc",

@@ -187,7 +187,7 @@ class Fit:
 
     def save(self, folder: str | Path) -> None:
         """Write timeseries.csv, residuals.csv, parameters.csv and summary.json, all or none."""
-        with publishing(folder) as scratch:
+        with publishing(folder, inputs=self.model.log.sources) as scratch:
             for name in ("timeseries", "residuals", "parameters"):
                 write_csv(getattr(self, name), scratch / f"{name}.csv")
             write_json(self.summary, scratch / "summary.json")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from klamz import limits
 from klamz.analysis import fitting
 from klamz.analysis.result import Fit, header
 from klamz.errors import InputError
@@ -50,7 +51,7 @@ class Retrospective:
             "mohn_rho": self.mohn_rho,
             "unconverged_peels": self.unconverged,
         }
-        with publishing(folder) as scratch:
+        with publishing(folder, inputs=self.fit.model.log.sources) as scratch:
             write_csv(self.peels, scratch / "peels.csv")
             write_json(summary, scratch / "summary.json")
 
@@ -71,6 +72,7 @@ def retro(fit: Fit, peels: int | None = None) -> Retrospective:
     peels = model.config.retrospective.peels if peels is None else peels
     if peels < 0:
         raise InputError("retrospective", f"cannot run {peels} peels", "Give 0 or more")
+    limits.check_limit("retrospective", "peels", peels, limits.REFITS)
     fits, notes = [fit], []
     for peel in range(1, peels + 1):
         try:

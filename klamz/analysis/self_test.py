@@ -7,14 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from klamz.analysis.parallel import chunks, parallel_map
-from klamz.analysis.refitting import refit
+from klamz.analysis.replicates import refit_replicates
 from klamz.analysis.resampling import redraw
 from klamz.analysis.result import Fit, header
-from klamz.errors import InputError
 from klamz.outputs import publishing, write_csv, write_json
-
-_CHUNK = 250
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -63,7 +59,7 @@ class SelfTest:
     def save(self, folder: str | Path) -> None:
         """Write errors.csv and self_test.json, all or none."""
         counts = {"seed": self.seed, "replicates": len(self.converged), "failures": self.failures}
-        with publishing(folder) as scratch:
+        with publishing(folder, inputs=self.fit.model.log.sources) as scratch:
             write_csv(self.statistics(), scratch / "errors.csv")
             write_json(header(self.fit.model) | counts, scratch / "self_test.json")
 
@@ -81,23 +77,7 @@ def self_test(
     if replicates is None:
         replicates = model.config.diagnostics.self_test_replicates
     seed = model.config.seed if seed is None else seed
-    if replicates < 1 or seed < 0:
-        cause = f"cannot run {replicates} replicates with seed {seed}"
-        raise InputError("self-test", cause, "Give at least 1 replicate, and a seed of 0 or more")
-    if not fit.converged:
-        none = np.full((replicates, len(model.years)), np.nan)
-        return SelfTest(
-            fit, seed, np.zeros(replicates, bool), dict.fromkeys(model.key_series, none)
-        )
+    generate = partial(redraw, fit, seed, roles=("index", "data"))
     title = f"Self-test, {model.name}" if progress else None
-    parts = parallel_map(partial(_run, fit, seed), chunks(replicates, _CHUNK), title)
-    converged, *series = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-    return SelfTest(fit, seed, converged, dict(zip(model.key_series, series, strict=True)))
-
-
-def _run(fit: Fit, seed: int, replicates: range) -> list[np.ndarray]:
-    data = redraw(fit, seed, replicates, ("index", "data"))
-    theta, converged = refit(fit, data, len(replicates))
-    with np.errstate(all="ignore"):
-        estimates = fit.model.estimates(theta, data)
-        return [converged, *(estimates[name] for name in fit.model.key_series)]
+    converged, _, series = refit_replicates(fit, generate, replicates, seed, "self-test", title)
+    return SelfTest(fit, seed, converged, series)

@@ -8,6 +8,7 @@ import typer
 
 import klamz
 from klamz.cli.app import NOT_CONVERGED, Config, Out, Seed, app, finish
+from klamz.limits import REFITS, REPLICATES
 
 
 @app.command()
@@ -29,7 +30,8 @@ def bootstrap(
     config: Config,
     out: Out,
     replicates: Annotated[
-        int | None, typer.Option(min=1, help="Number of refits; else the configuration's.")
+        int | None,
+        typer.Option(min=1, max=REPLICATES, help="Number of refits; else the configuration's."),
     ] = None,
     seed: Seed = None,
     method: Annotated[
@@ -37,8 +39,9 @@ def bootstrap(
     ] = None,
 ) -> None:
     """Refit to resampled data: replicates.csv."""
-    result = klamz.bootstrap(klamz.fit(config), replicates, seed, method=method, progress=True)
-    result.save(out)
+    with klamz.computing(resume=out):
+        result = klamz.bootstrap(klamz.fit(config), replicates, seed, method=method, progress=True)
+        result.save(out)
     message = f"{len(result.converged)} replicates, of which {result.failures} failed"
     finish(result.fit, message, out, failed=not result.converged.any())
 
@@ -48,7 +51,8 @@ def retro(
     config: Config,
     out: Out,
     peels: Annotated[
-        int | None, typer.Option(min=1, help="Most years dropped; else the configuration's.")
+        int | None,
+        typer.Option(min=1, max=REFITS, help="Most years dropped; else the configuration's."),
     ] = None,
 ) -> None:
     """Drop the last years in turn: peels.csv, and Mohn's rho in summary.json."""

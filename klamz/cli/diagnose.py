@@ -76,8 +76,9 @@ def self_test(
     seed: Seed = None,
 ) -> None:
     """Refit to data simulated from the fit: errors.csv."""
-    result = klamz.self_test(klamz.fit(config), replicates, seed, progress=True)
-    result.save(out)
+    with klamz.computing(resume=out):
+        result = klamz.self_test(klamz.fit(config), replicates, seed, progress=True)
+        result.save(out)
     message = f"{len(result.converged)} replicates, of which {result.failures} failed"
     finish(result.fit, message, out, failed=not result.converged.any())
 
@@ -104,7 +105,7 @@ def profile(
         raise InputError("--values", f"cannot be {values!r}", remedy) from None
     fit = klamz.fit(config)
     table = klamz.profile(fit, name, held)
-    with publishing(out) as scratch:
+    with publishing(out, inputs=fit.model.log.sources) as scratch:
         write_csv(table, scratch / "profile.csv")
     message = f"{len(table)} values of {name}, of which {(~table['converged']).sum()} failed"
     finish(fit, message, out, failed=not table["converged"].any())

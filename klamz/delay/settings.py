@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from klamz import limits
 from klamz.delay.index_settings import Index, Presence, QRatio, check_columns
 from klamz.inputs.assessment import Assessment
 from klamz.inputs.catch import CatchTable
@@ -218,3 +219,9 @@ class DelayConfig(Assessment):
     regions: Regions | None = None
     swept_area: SweptArea | None = None
     tows: Tows | None = None
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if (count := len(self.index) + len(self.presence)) > limits.INDICES:
+            raise ValueError(f"{count} indices is over the limit of {limits.INDICES}")
+        return self

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from klamz import limits
 from klamz.inputs.diagnostics import Diagnostics
 from klamz.inputs.mcmc import Mcmc
 from klamz.inputs.projection import Projection
@@ -55,7 +56,7 @@ class History(Settings):
 class Bootstrap(Settings):
     """The bootstrap in the appendix."""
 
-    replicates: int = Field(500, ge=2, description="Number of refits.")
+    replicates: int = Field(500, ge=2, le=limits.REPLICATES, description="Number of refits.")
     method: Literal["residual", "parametric", "priors"] = Field(
         "residual",
         description="Resample the index residuals; draw all data from their distributions; or "
@@ -66,7 +67,7 @@ class Bootstrap(Settings):
 class Retrospective(Settings):
     """The retrospective analysis in the appendix."""
 
-    peels: int = Field(5, ge=0, description="Most years dropped.")
+    peels: int = Field(5, ge=0, le=limits.REFITS, description="Most years dropped.")
     life_history: Literal["long-lived", "short-lived"] = Field(
         "long-lived", description="Chooses the bounds on Mohn's rho."
     )
@@ -97,4 +98,6 @@ class Assessment(Settings):
     def _years_in_order(self) -> Self:
         if self.years[1] <= self.years[0]:
             raise ValueError("`years` must give a first year and a later last year")
+        if not 0 < self.years[0] < self.years[1] < min(self.years[0] + limits.YEARS, 10_000):
+            raise ValueError(f"`years` must lie from 1 to 9999, and span at most {limits.YEARS:,}")
         return self

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from klamz import limits
 from klamz.inputs.schema import NotNegative, Positive, Settings, YearRange
 
 
@@ -90,8 +91,15 @@ class Projection(Settings):
     source: Literal["bootstrap", "mcmc"] = Field(
         "bootstrap", description="Parameters come from the `priors` bootstrap, or the posterior."
     )
-    replicates: int = Field(500, ge=2, description="Bootstrap refits for each state of nature.")
-    draws: int = Field(2000, ge=2, description="Futures, spread evenly over the parameter sets.")
+    replicates: int = Field(
+        500, ge=2, le=limits.REPLICATES, description="Bootstrap refits for each state of nature."
+    )
+    draws: int = Field(
+        2000,
+        ge=2,
+        le=limits.REPLICATES,
+        description="Futures, spread evenly over the parameter sets.",
+    )
     interim: Schedule = Field(
         {}, description="Catches before the policies begin, keyed by year, from the first onwards."
     )

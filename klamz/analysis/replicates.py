@@ -1,0 +1,57 @@
+"""Refit to many generated data sets, chunk by chunk: the engine of bootstraps and self-tests."""
+
+import hashlib
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from klamz import limits
+from klamz.analysis.parallel import chunks, parallel_map
+from klamz.analysis.refitting import refit
+from klamz.analysis.result import Fit
+from klamz.errors import InputError
+from klamz.estimate.arrays import Data
+
+_CHUNK_ELEMENTS = 33_000  # replicates × parameters; bounds the memory, whatever their number
+
+
+def refit_replicates(
+    fit: Fit,
+    generate: Callable[[range], Data],
+    count: int,
+    seed: int,
+    recipe: str,
+    progress: str | None = None,
+) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
+    """For each replicate: whether it converged, its parameters, and the model's key series.
+
+    `generate` gives the data of some replicates, and `recipe` names it with its settings. If the
+    fit itself has not converged there is nothing to generate from, and every replicate fails.
+    """
+    model = fit.model
+    if count < 1 or seed < 0:
+        cause = f"cannot run {count} replicates with seed {seed}"
+        raise InputError(model.name, cause, "Give at least 1 replicate, and a seed of 0 or more")
+    limits.check_limit(model.name, "replicates", count, limits.REPLICATES)
+    size = len(fit.theta)
+    limits.check_limit(model.name, "replicates × parameters", count * size, limits.STORED_VALUES)
+    if not fit.converged:
+        none = np.full((count, len(model.years)), np.nan)
+        failed = np.zeros(count, dtype=bool)
+        return failed, np.full((count, size), np.nan), dict.fromkeys(model.key_series, none)
+    inputs = fit.theta.tobytes() + b"".join(values.tobytes() for values in model.data.values())
+    sources = list(model.log.sources.values())
+    job = f"{recipe} {seed} {model.config!r} {sources} {hashlib.sha256(inputs).hexdigest()}"
+    work = chunks(count, max(10, _CHUNK_ELEMENTS // size))
+    parts = parallel_map(partial(_refit_chunk, fit, generate), work, progress, job)
+    converged, theta, *series = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    return converged, theta, dict(zip(model.key_series, series, strict=True))
+
+
+def _refit_chunk(fit: Fit, generate: Callable[[range], Data], rows: range) -> list[np.ndarray]:
+    data = generate(rows)
+    theta, converged = refit(fit, data, len(rows))
+    with np.errstate(all="ignore"):
+        estimates = fit.model.estimates(theta, data)
+        return [converged, theta, *(estimates[name] for name in fit.model.key_series)]
