@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import math
 import os
 import re
 import shutil
-import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from klamz.errors import InputError
+from klamz.scratch import scratch_folder
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["publishing", "safe_name", "write_csv", "write_json"]
+__all__ = ["publishing", "safe_name", "sha256", "write_csv", "write_json"]
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+_Move = tuple[Path | None, Path]
+"""A new file and its place. Without a new file, the place is cleared."""
 
 
 def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
@@ -71,31 +75,36 @@ def safe_name(text: str) -> str:
     return "_" + name if _WINDOWS_DEVICE.match(name) else name
 
 
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 @contextmanager
-def publishing(folder: str | Path, owner: str | None = None) -> Iterator[Path]:
+def publishing(
+    folder: str | Path, owner: str | None = None, inputs: Iterable[Path] = ()
+) -> Iterator[Path]:
     """Yield a scratch folder whose files move into `folder` only if the block succeeds.
 
     After a failure or an interrupt, `folder` is as it was. With an `owner`, files that the same
-    owner published last time and not this time are removed. No other file is ever deleted.
+    owner published last time and not this time are removed, unless they have been changed since.
+    No other file is ever deleted, and none of the run's `inputs` is deleted or replaced.
     """
     folder = Path(folder).absolute()
     created: list[Path] = []
     try:
-        try:
-            _make_folder(folder, created)
-            work = Path(tempfile.mkdtemp(prefix=".klamz-scratch-", dir=folder))
-        except OSError as error:
-            raise _unusable(folder, error) from None
-        try:
-            scratch = work / "new"
-            scratch.mkdir()
-            yield scratch
+        with ExitStack() as stack:
             try:
-                _publish(scratch, folder, work / "old", owner, created)
+                _make_folder(folder, created)
+                work = stack.enter_context(scratch_folder(folder))
+                (work / "new").mkdir()
             except OSError as error:
                 raise _unusable(folder, error) from None
-        finally:
-            shutil.rmtree(work, ignore_errors=True)
+            yield work / "new"
+            try:
+                _replace(_moves(work, folder, owner, list(inputs)), work, created)
+            except OSError as error:
+                raise _unusable(folder, error) from None
     except BaseException:
         for path in reversed(created):
             with suppress(OSError):
@@ -118,31 +127,44 @@ def _make_folder(folder: Path, created: list[Path]) -> None:
             created.append(path)
 
 
-def _publish(
-    scratch: Path, folder: Path, backups: Path, owner: str | None, created: list[Path]
-) -> None:
-    """Replace each file atomically, and put every one back if any step fails."""
+def _moves(work: Path, folder: Path, owner: str | None, inputs: list[Path]) -> list[_Move]:
+    scratch = work / "new"
     names = sorted(p.relative_to(scratch).as_posix() for p in scratch.rglob("*") if p.is_file())
-    stale: list[str] = []
-    if owner is not None:
-        manifest = f".klamz-{safe_name(owner)}.json"
-        stale = sorted(_listed(folder / manifest) - {*names, manifest})
-        write_json(names, scratch / manifest)
-        names.append(manifest)
+    for name in names:
+        if _is_among(folder / name, inputs):
+            cause = "is an input, and an output of this name would replace it"
+            raise InputError(str(folder / name), cause, "Choose another folder for the outputs")
+    moves: list[_Move] = [(scratch / name, folder / name) for name in names]
+    if owner is None:
+        return moves
+    manifest = folder / f".klamz-{safe_name(owner)}.json"
+    old, new = _listed(manifest), [(name, sha256(scratch / name)) for name in names]
+    stale = [folder / name for name in sorted({name for name, _ in old} - {*names})]
+    # Both runs' files are listed meanwhile, so that the next run can tidy up after a kill.
+    write_json(old + new, work / "during")
+    write_json(new, work / "after")
+    removals = [(None, path) for path in stale if not _is_among(path, inputs)]
+    return [(work / "during", manifest), *removals, *moves, (work / "after", manifest)]
 
-    backups.mkdir()
+
+def _is_among(path: Path, files: list[Path]) -> bool:
+    return path.exists() and any(file.exists() and path.samefile(file) for file in files)
+
+
+def _replace(moves: list[_Move], backups: Path, created: list[Path]) -> None:
+    """Replace each file atomically, and put every one back if any step fails."""
     touched: list[tuple[Path, Path]] = []
     try:
-        for number, name in enumerate(stale + names):
-            target, backup = folder / name, backups / str(number)
+        for number, (source, target) in enumerate(moves):
+            backup = backups / str(number)
             if os.path.lexists(target):
                 _back_up(target, backup)
             touched.append((target, backup))
-            if number < len(stale):
+            if source is None:
                 target.unlink()
             else:
                 _make_folder(target.parent, created)
-                os.replace(scratch / name, target)
+                os.replace(source, target)
     except BaseException:
         for target, backup in reversed(touched):
             with suppress(OSError):
@@ -160,14 +182,16 @@ def _back_up(target: Path, backup: Path) -> None:
         shutil.copy2(target, backup, follow_symlinks=False)
 
 
-def _listed(manifest: Path) -> set[str]:
-    """The files in a manifest that still exist inside its folder."""
+def _listed(manifest: Path) -> list[tuple[str, str]]:
+    """The name and hash of each file in a manifest that is still in its folder, unchanged."""
     folder = manifest.parent.resolve()
     try:
-        return {
-            name
-            for name in json.loads(manifest.read_text(encoding="utf-8"))
-            if (folder / name).is_file() and (folder / name).resolve().is_relative_to(folder)
-        }
+        return [
+            (name, digest)
+            for name, digest in json.loads(manifest.read_text(encoding="utf-8"))
+            if (path := folder / name).is_file()
+            and path.resolve().is_relative_to(folder)
+            and sha256(path) == digest
+        ]
     except (OSError, ValueError, TypeError):
-        return set()
+        return []

@@ -1,4 +1,8 @@
+import errno
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -79,3 +83,88 @@ def test_a_file_is_no_output_folder(tmp_path):
     with pytest.raises(InputError, match="Choose another folder"):
         publish(tmp_path / "out", {"a.csv": "1"})
     assert contents(tmp_path) == {"out": "kept"}
+
+
+def visible(folder):
+    return {name: text for name, text in contents(folder).items() if name[0] != "."}
+
+
+def test_a_stale_file_that_was_changed_or_is_an_input_is_kept(tmp_path):
+    publish(tmp_path, {"edited.csv": "1", "read.csv": "1", "stale.csv": "1"}, "fit")
+    (tmp_path / "edited.csv").write_text("the user's")
+    with publishing(tmp_path, "fit", [tmp_path / "read.csv"]):
+        pass
+    assert visible(tmp_path) == {"edited.csv": "the user's", "read.csv": "1"}
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        (["fit"], "residuals"),
+        (["retro", "--peels", 1], "peels"),
+        (["bootstrap", "--replicates", 2], "statistics"),
+    ],
+)
+def test_an_output_never_replaces_an_input(stock, run, command, name):
+    stock.path("new").rename(stock.path(name))
+    config = stock.configure(index={"new": {"table": f"{name}.csv"}})
+    before = contents(stock.folder)
+    status, message = run(*command, config, "--out", stock.folder / ".." / stock.folder.name)
+    assert status == 2 and f"{name}.csv: is an input" in message
+    assert contents(stock.folder) == before
+
+
+@pytest.mark.parametrize("step", range(5))
+def test_a_disk_that_fills_at_any_step_changes_nothing(tmp_path, monkeypatch, step):
+    publish(tmp_path, {"a.csv": "old", "gone.csv": "old"}, "fit")
+    before, steps, replace = contents(tmp_path), iter(range(99)), os.replace
+
+    def filling(*paths):
+        if next(steps) == step:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        replace(*paths)
+
+    monkeypatch.setattr(os, "replace", filling)
+    with pytest.raises(InputError, match="No space left"):
+        publish(tmp_path, dict.fromkeys(["a.csv", "b.csv", "c/d.csv"], "new"), "fit")
+    assert contents(tmp_path) == before
+
+
+def test_a_command_on_a_full_disk_fails_and_keeps_the_earlier_results(stock, run):
+    resource = pytest.importorskip("resource")
+    command = ["fit", stock.config, "--out", out := stock.folder / "out"]
+    assert run(*command)[0] == 0
+    before = contents(out)
+    stock.configure(mortality={"M": 0.3})
+    done = subprocess.run(
+        [sys.executable, "-B", "-m", "klamz", *command],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1 and done.stderr.startswith("error:")
+    assert contents(out) == before
+    assert run(*command)[0] == 0
+    assert contents(out).keys() == before.keys() and contents(out) != before
+
+
+DIES_WHILE_PUBLISHING = """
+import os, sys
+from klamz.outputs import publishing
+replace = os.replace
+os.replace = lambda new, place: os._exit(9) if place.name == "c.csv" else replace(new, place)
+with publishing(sys.argv[1], "fit") as scratch:
+    for name in ("b.csv", "c.csv"):
+        (scratch / name).write_text("half")
+"""
+
+
+def test_the_run_after_a_kill_clears_its_files_but_not_a_live_runs(tmp_path):
+    with publishing(tmp_path) as live:
+        (live / "live.csv").write_text("1")
+        for _ in range(2):
+            killed = subprocess.run([sys.executable, "-c", DIES_WHILE_PUBLISHING, tmp_path])
+            assert killed.returncode == 9
+            assert len(list(tmp_path.glob(".klamz-scratch-*"))) == 2
+        publish(tmp_path, {"a.csv": "new"}, "fit")
+    assert set(contents(tmp_path)) == {".klamz-fit.json", "a.csv", "live.csv"}

@@ -82,7 +82,7 @@ TOY_LIBRARY = """
 import sys
 from pathlib import Path
 from types import SimpleNamespace
-from klamz.pipeline.record import sha256
+from klamz.outputs import sha256
 
 def load(config):
     files = [Path(config), Path(config).parent / Path(config).read_text()]
@@ -117,7 +117,13 @@ def toy(tmp_path, monkeypatch):
     root = tmp_path / "a checkout"
     caches = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "klamz/pipeline", root / "klamz/pipeline", ignore=caches)
-    for name in ("Makefile", ".gitignore", "klamz/errors.py", "klamz/outputs.py"):
+    for name in (
+        "Makefile",
+        ".gitignore",
+        "klamz/errors.py",
+        "klamz/outputs.py",
+        "klamz/scratch.py",
+    ):
         shutil.copy(ROOT / name, root / name)
     notebook(root / "notebooks/pipeline/fit.py", "config out stages", TOY_FIT)
     notebook(root / "notebooks/pipeline/report.py", "configs out stages", TOY_REPORT)
@@ -253,3 +259,38 @@ def test_configurations_of_one_name_keep_their_own_stages(toy, monkeypatch):
     configs = [toy / "notebooks" / config for config in configs]
     assert run(".venv/bin/klamz", "report", *configs, "--out", "out", "--stages", "stages") == ""
     assert (toy / "out/appendix.html").stat().st_mtime_ns == before
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the toy command is a shell script")
+def test_a_report_outlives_each_kind_of_failure_and_the_next_run_finishes(toy, tmp_path):
+    command = [".venv/bin/klamz", "report", "data/surfclam/north.toml"]
+    command += ["--out", "out", "--stages", "out/stages"]
+    appendix, waiting = toy / "out/appendix.html", tmp_path / "waiting"
+    run(*command)
+    (toy / "data/surfclam/north.csv").write_text("7")
+
+    for stop in (signal.SIGKILL, signal.SIGINT):
+        waiting.write_text("")
+        with subprocess.Popen(
+            command,
+            env={**os.environ, "TOY_WAIT": str(waiting)},
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as process:
+            while not waiting.read_text():
+                assert process.poll() is None
+                time.sleep(0.1)
+            process.send_signal(stop)
+        assert process.returncode != 0 and appendix.read_text() == "[10]"
+        assert len(list(toy.rglob(".klamz-scratch-*"))) == (stop == signal.SIGKILL)
+
+    report = toy / "notebooks/pipeline/report.py"
+    source = report.read_text()
+    full = "import json, resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (1, 1))"
+    report.write_text(source.replace("import json", full))
+    assert "File too large" in run(*command, status=1)
+    assert appendix.read_text() == "[10]"
+
+    report.write_text(source)
+    run(*command)
+    assert appendix.read_text() == "[7]"
+    assert not list(toy.rglob(".klamz-scratch-*"))

@@ -15,10 +15,12 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
+from klamz.scratch import scratch_folder
+
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 # A socket's path may have 103 bytes on macOS. This leaves room for the names added to it.
-_LONGEST_FOLDER = 70
+_LONGEST_FOLDER = 60
 
 
 class _Client(AsyncKernelClient):
@@ -47,12 +49,12 @@ class _Manager(AsyncKernelManager):
 @contextmanager
 def kernel(folder: Path, stop: Event) -> Iterator[AsyncKernelManager]:
     """Start a kernel working in `folder`. Setting `stop`, from any thread, abandons it."""
-    with tempfile.TemporaryDirectory(prefix="klamz-", dir=_short_folder()) as private:
+    with scratch_folder(_short_folder()) as private:
         manager = _Manager(stop, connection_file=os.path.join(private, "kernel.json"))
         if os.name == "posix" and zmq.has("ipc"):
             manager.transport, manager.ip = "ipc", os.path.join(private, "ipc")
         try:
-            run_sync(manager.start_kernel)(cwd=str(folder), env=_environment(private))
+            run_sync(manager.start_kernel)(cwd=str(folder), env=_environment(str(private)))
             yield manager
         finally:
             for client in manager.clients:

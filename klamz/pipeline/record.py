@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
-from klamz.outputs import publishing, write_json
+from klamz.outputs import publishing, sha256, write_json
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _LIBRARIES = ("autograd", "matplotlib", "numpy", "pandas", "pypandoc-binary", "scipy", "typst")
@@ -37,10 +37,6 @@ def library_fingerprint() -> str:
     return fingerprint(files, sys.version, [version(name) for name in _LIBRARIES])
 
 
-def sha256(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
-
-
 def fingerprint(*parts: str | list[str] | Mapping[str, str]) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
@@ -57,12 +53,12 @@ def is_current(folder: Path, inputs: str) -> bool:
 
 
 @contextmanager
-def recording(folder: Path, inputs: str, sources: Iterable[Path]) -> Iterator[Path]:
+def recording(folder: Path, inputs: str, sources: list[Path]) -> Iterator[Path]:
     """Publish as `publishing` does, with the fingerprint and a list of `sources` for Make.
 
     The record holds each output's hash, so a folder that was half replaced is never current.
     """
-    with publishing(folder, owner="pipeline") as scratch:
+    with publishing(folder, "pipeline", sources) as scratch:
         yield scratch
         files = sorted(path for path in scratch.rglob("*") if path.is_file())
         outputs = {path.relative_to(scratch).as_posix(): sha256(path) for path in files}

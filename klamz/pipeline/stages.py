@@ -10,7 +10,7 @@ from threading import Event
 
 import klamz
 from klamz.errors import InputError
-from klamz.outputs import safe_name
+from klamz.outputs import safe_name, sha256
 from klamz.pipeline import record
 from klamz.pipeline.schedule import run_tasks
 
@@ -46,7 +46,7 @@ class _Area:
         data = {record.relative(path, config.parent): digest for path, digest in sources.items()}
         inputs: dict[str, str] = {}
         for stage, needs in STAGES.items():
-            notebook = record.sha256(_notebook(stage))
+            notebook = sha256(_notebook(stage))
             earlier = [inputs[needed] for needed in needs]
             inputs[stage] = record.fingerprint(config.name, data, notebook, library, earlier)
         return cls(config, folder, list(sources), inputs)
@@ -95,9 +95,10 @@ def build_report(
     _run_all(areas, STAGES)
 
     parts = [part for area in areas for part in (area.folder.name, *area.inputs.values())]
-    inputs = record.fingerprint(parts, record.sha256(_notebook("report")))
+    inputs = record.fingerprint(parts, sha256(_notebook("report")))
     if not record.is_current(out, inputs):
-        with record.recording(out, inputs, [_notebook("report")]) as scratch:
+        sources = [_notebook("report"), *(path for area in areas for path in area.sources)]
+        with record.recording(out, inputs, sources) as scratch:
             run_tasks({"report": []}, lambda _, stop: _assemble(areas, scratch, stop))
     return all(area.converged() for area in areas)
 
