@@ -52,3 +52,9 @@ def test_a_profile_over_q_equals_fits_with_q_pinned_by_a_prior(stock):
     pinned = klamz.fit(stock.configure(index={"new": {"q_prior": {"mean": 1.5, "cv": 1e-4}}}))
     assert profile["objective"][0] == pytest.approx(pinned.objective, abs=1e-4)
     assert profile["final_biomass"][0] == pytest.approx(pinned.values["biomass"][-1], rel=1e-4)
+
+
+def test_the_lower_of_a_lightly_and_a_heavily_fished_minimum_is_found(stock):
+    fit = klamz.fit(stock.configure(index={"old": None}))
+    optima = klamz.jitter(fit).optima
+    assert len(optima) == 2 and fit.objective == pytest.approx(optima["objective"].min())

@@ -26,18 +26,18 @@ def start_values(model: "DelayDifference") -> np.ndarray:
     theta, values = newton(simple.objective, grid, simple.data, simple.parameters.additive)
     theta = theta.clip(grid - 4, grid + 4)  # what ran off to infinity would never come back
     starts = []
-    for row in theta if np.ptp(values) > 1e-4 else theta[:1]:
+    for row in theta[np.unique(values.round(3), return_index=True)[1]]:
         state = simple.state(row[None], simple.data)
         guesses = {name: value for part in model.parts for name, value in part.guess(state).items()}
         starts.append(model.parameters.pack(state.p | guesses))
     stacked = np.vstack(starts)
-    if len(stacked) > 2:  # a larger stock comes at the minima from their other side
+    if len(stacked) > len(starts):  # a larger stock comes at the minima from their other side
         stacked[::2] += 0.5 * model.parameters.additive
     return stacked
 
 
 def _grid_starts(model: "DelayDifference") -> np.ndarray:
-    """The best of a grid of stocks with constant recruitment, and the best far from it in F.
+    """The best of a grid of stocks with constant recruitment, and the best far above and below it in F.
 
     The grid holds the stocks that the mean catch would keep in equilibrium at each of a wide
     range of F. The objective can have a minimum at high F and another at low F.
@@ -55,8 +55,8 @@ def _grid_starts(model: "DelayDifference") -> np.ndarray:
     )
     with np.errstate(all="ignore"):
         order = np.argsort(model.objective(grid, model.data))
-    apart = np.abs(np.log(F[order, 0] / F[order[0], 0])) > np.log(4)
-    return grid[[order[0], order[apart][0]]]
+    ratio = F[order, 0] / F[order[0], 0]
+    return grid[[order[0], *order[ratio > 4][:1], *order[ratio < 1 / 4][:1]]]
 
 
 def _with(settings: S, **changes: object) -> S:
