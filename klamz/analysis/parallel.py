@@ -60,10 +60,12 @@ def parallel_map(
 
 def _shown(items: Iterable[Any], title: str | None, total: int, done: int) -> Iterable[Any]:
     if title is None:
-        return items
+        yield from items
+        return
     from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import track
+    from rich.progress import Progress, TextColumn
 
     console = Console(stderr=True, force_jupyter=False)
-    return track(items, escape(title), total=total, completed=done, console=console)
+    literal = TextColumn("{task.description}", markup=False)
+    with Progress(literal, *Progress.get_default_columns()[1:], console=console) as bar:
+        yield from bar.track(items, total=total, completed=done, description=title)

@@ -1,5 +1,6 @@
 """The look of every figure: size, type and colours that colour-blind readers can tell apart."""
 
+import re
 from io import BytesIO
 from typing import Any
 
@@ -94,6 +95,12 @@ def legend(owner: Axes | Figure, **options: Any) -> None:
     """A legend inside an axes, or one below a figure that names each series of its axes once."""
     entries: dict[str, Any] = {}
     for ax in owner.axes if isinstance(owner, Figure) else [owner]:
+        # Matplotlib drops a label that starts with an underscore, as a user's name may.
+        artists: list[Any] = [*ax.lines, *ax.collections, *ax.patches, *ax.containers]
+        for artist in artists:
+            label = str(artist.get_label())
+            if label.startswith("_") and not re.fullmatch(r"_(nolegend_|[a-z]+\d+)", label):
+                artist.set_label(f"\N{ZERO WIDTH SPACE}{label}")
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if not entries:

@@ -56,4 +56,6 @@ def write_html(document: Document, targets: Targets, path: Path) -> None:
 
 def section_html(section: Section) -> str:
     blocks = _Preview(number_blocks([section])).blocks([section], level=2)
-    return convert(blocks, {}, *_OPTIONS).decode()
+    # Jupyter would otherwise typeset any text between two dollar signs.
+    literal = node("Div", attributes(classes=["tex2jax_ignore", "mathjax_ignore"]), blocks)
+    return convert([literal], {}, *_OPTIONS).decode()

@@ -4,6 +4,7 @@ The tables walk the configuration itself. A key without an entry in `WORDS` appe
 title or description of its field.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -98,6 +99,7 @@ def _settings(model: Model, table: BaseModel, prefix: str = "") -> Iterator[tupl
             continue
         # The index table's headers have no room for a description.
         described = None if prefix == "index." else field.description
+        described = described and re.sub("`(.*?)`", lambda match: code(match[1]), described)
         known = (WORDS | OPTIONS).get(key)
         words = known or field.title or described or name.replace("_", " ").capitalize()
         if key == "years":
