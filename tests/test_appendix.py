@@ -86,7 +86,8 @@ def test_what_areas_share_is_said_once(area, tmp_path):
     ]
     document = assemble(areas)
     assert document.title == "Atlantic surfclam"
-    _, limits, swept, _, south, north, _ = document.sections
+    _, limits, summed, swept, _, south, north, _ = document.sections
+    assert "not summed: not all of them could be projected" in prose(summed)
     assert prose(limits) == "Common. Georges Bank. Own."
     assert (swept.label, south.title) == ("swept-area", "Southern area")
     assert [section.label for section in north.blocks] == ["north-configuration", "north-extra"]
