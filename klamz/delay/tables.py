@@ -1,6 +1,7 @@
 """Read, or derive, the tables of a delay-difference assessment."""
 
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,17 +13,47 @@ from klamz.delay.settings import DelayConfig
 from klamz.errors import InputError
 from klamz.inputs.catch import read_catch_rows, yearly_catch
 from klamz.inputs.config import ConfigFile
+from klamz.inputs.history import read_history
+from klamz.inputs.index_tables import read_index_table
 from klamz.inputs.indices import INDEX_COLUMNS, index_observations, rows_of_index
 from klamz.inputs.log import InputLog
+from klamz.inputs.problems import SHOWN, Problems, listing
 from klamz.inputs.rows import refuse, spans, yearly_values
 from klamz.inputs.schema import ByYear, TableSource
 from klamz.inputs.tables import Column, read_table
+from klamz.inputs.units import check_unit
+from klamz.inputs.validate import valid_part
 from klamz.survey.derive import derived_table, sum_regions
+
+
+def readings(file: ConfigFile, log: InputLog) -> Iterator[Callable[[], object]]:
+    """Each reading of a table that the valid part of a faulty configuration allows."""
+    config = valid_part(file, DelayConfig)
+    dated = hasattr(config, "years") and config.years[0] < config.years[1]
+    stand_ins: dict[str, object] = {"units": "", "index": {}}
+    stand_ins = {key: value for key, value in stand_ins.items() if not hasattr(config, key)}
+    config = config.model_copy(update=stand_ins | ({} if dated else {"years": [0, 9999]}))
+    yield partial(read_history, config, log)
+    yield partial(read_presence, config, log)
+    if hasattr(config, "catch"):
+        yield (
+            partial(read_catch, config, log)
+            if dated
+            else partial(read_catch_rows, config.catch, log)
+        )
+        if config.index:
+            yield partial(read_indices, config, log)
+    elif files := {name: index for name, index in config.index.items() if index.table.file}:
+        yield partial(read_indices, config.model_copy(update={"index": files}), log)
+    if dated and all(hasattr(config, key) for key in ("growth", "mortality", "recruitment")):
+        yield partial(read_biology, file, config, log)
 
 
 def read_catch(config: DelayConfig, log: InputLog) -> pd.DataFrame:
     rows = read_catch_rows(config.catch, log)
     file = rows.attrs["file"]
+    for column in ("landings", "discards"):
+        check_unit(rows, column, config.units)
     if "region" in rows:
         rows = sum_regions(rows, config, log)
         rows.attrs["file"] = file
@@ -54,34 +85,63 @@ def read_catch(config: DelayConfig, log: InputLog) -> pd.DataFrame:
 
 def read_indices(config: DelayConfig, log: InputLog) -> pd.DataFrame:
     """All observations, with each covariate in a column `covariate.NAME`."""
-
-    @cache
-    def table(source: TableSource, *names: str) -> pd.DataFrame:
-        if source.derived is None:
-            return read_table(source, [*INDEX_COLUMNS, *map(Column, names)], log)
-        frame = derived_table(source.derived, config, log)
-        frame.attrs["file"] = str(source)
-        if absent := set(names) - set(frame):
-            raise InputError(str(source), f"has no column {min(absent)}", "Use a file instead")
-        return frame
-
-    observations = []
-    for name, index in config.index.items():
-        values = ("new", "old") if index.heinke else (index.column,)
-        frame = _with_values(table(index.table, *values, *index.covariates), name, index, config)
-        rows = index_observations(frame, name, index, config, log, needs_cv=index.errors == "cv")
-        for covariate in index.covariates:
-            missing = rows[covariate].isna() & ~rows["excluded"]
-            refuse(rows, missing, f"{covariate} is missing", "Give it, or exclude the year")
-        observations.append(rows.rename(columns={c: f"covariate.{c}" for c in index.covariates}))
+    tables: dict[str, pd.DataFrame] = {}
+    problems, observations = Problems(), []
+    for source in dict.fromkeys(index.table for index in config.index.values()):
+        with problems.gathering():
+            tables |= _index_tables(source, config, log)
+    for name in (name for name in config.index if name in tables):
+        with problems.gathering():
+            observations.append(_observations(tables[name], name, config, log))
+    problems.raise_any("The index data", 3 * SHOWN)
     return pd.concat(observations, ignore_index=True)
+
+
+def _index_tables(
+    source: TableSource, config: DelayConfig, log: InputLog
+) -> dict[str, pd.DataFrame]:
+    """The table of each index that has this source."""
+    indices = {name: index for name, index in config.index.items() if index.table == source}
+    values = {name: "" if index.heinke else index.column for name, index in indices.items()}
+    others = [column for index in indices.values() for column in _other_columns(index)]
+    if source.derived is None:
+        tables = read_index_table(source, values, others, log)
+        named = set(next(iter(tables.values())).get("index", ()))
+        if unused := sorted(named - {"", *config.index, *config.presence}):
+            log.note(f"{source}: the rows of {listing(unused)} belong to no index in the model.")
+        return tables
+    frame = derived_table(source.derived, config, log)
+    frame.attrs["file"] = str(source)
+    if absent := {*values.values(), *others} - {"", *frame}:
+        raise InputError(str(source), f"has no column {min(absent)}", "Use a file instead")
+    return {name: frame.rename(columns={column: "value"}) for name, column in values.items()}
+
+
+def _other_columns(index: Index) -> list[str]:
+    return ["new", "old"] * index.heinke + index.covariates
+
+
+def _observations(
+    frame: pd.DataFrame, name: str, config: DelayConfig, log: InputLog
+) -> pd.DataFrame:
+    index = config.index[name]
+    if index.kind == "biomass" and (index.q or index.q_prior or index.q_bounds):
+        check_unit(frame, "value", config.units)
+    foreign = {column for other in config.index.values() for column in _other_columns(other)}
+    frame = frame.drop(columns=list(foreign - set(_other_columns(index))), errors="ignore")
+    frame = _with_values(frame, name, index, config)
+    rows = index_observations(frame, name, index, config, log, needs_cv=index.errors == "cv")
+    for covariate in index.covariates:
+        missing = rows[covariate].isna() & ~rows["excluded"]
+        refuse(rows, missing, f"{covariate} is missing", "Give it, or exclude the year")
+    return rows.rename(columns={c: f"covariate.{c}" for c in index.covariates})
 
 
 def _with_values(frame: pd.DataFrame, name: str, index: Index, config: DelayConfig) -> pd.DataFrame:
     if index.cv is not None:
         frame = frame.assign(cv=frame["cv"].fillna(index.cv) if "cv" in frame else index.cv)
     if not index.heinke:
-        return frame.rename(columns={index.column: "value"})
+        return frame
     frame = rows_of_index(frame, name, config)
     empty = frame[["new", "old"]].min(axis=1).lt(0) | (frame["new"] + frame["old"] == 0)
     refuse(frame, empty, "new or old is negative, or both are 0", "Correct it, or leave it blank")
@@ -126,6 +186,8 @@ def read_biology(file: ConfigFile, config: DelayConfig, log: InputLog) -> dict[s
             raise InputError(where, f"{name} is {rule} in {years}", "Correct it")
         return values
 
+    for note in file.notes:
+        log.note(note)
     growth, rho, J = config.growth, 0.0, 1.0
     if growth and (curve := growth.von_bertalanffy):
         rho, J = from_von_bertalanffy(curve.K, curve.t_zero, curve.age)

@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from klamz import limits
 from klamz.errors import InputError
+from klamz.inputs.decoding import CONTROL_CHARACTER, decode
 from klamz.inputs.log import InputLog
 from klamz.inputs.schema import Located
 
 Key = tuple[str, ...]
-CONTROL_CHARACTER = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+_BACKSLASH = "In a Windows path, write / for each backslash"
 _REPLACED_WHOLE = {"table", "J", "M", "weights", "recruit_weight"} | {
     "biomass_threshold",
     "biomass_target",
@@ -29,6 +31,7 @@ class ConfigFile:
     settings: dict[str, Any]
     origins: dict[Key, Path]
     hashes: dict[Path, str]
+    notes: tuple[str, ...] = ()
 
     def where(self, *key: str) -> str:
         """The file and key, for an error message."""
@@ -59,21 +62,43 @@ def read_config(path: str | Path, chain: tuple[Path, ...] = ()) -> ConfigFile:
         raise InputError(
             f"{chain[-1]}, key extends", f"the files form a cycle ({names})", "Remove one link"
         )
+    limits.check_limit(f"{path}, key extends", "links", len(chain), limits.EXTENDS_DEPTH)
     log = InputLog()
-    try:
-        settings = _locate(tomllib.loads(log.read(path).decode("utf-8-sig")), path)
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(str(path), f"is not valid TOML ({error})", "Correct it") from None
+    settings = _parse(decode(log.read(path), path, log), path)
     parent = settings.pop("extends", None)
     origins = dict.fromkeys(_keys(settings), path)
     if parent is None:
-        return ConfigFile(path, settings, origins, log.sources)
+        return ConfigFile(path, settings, origins, log.sources, tuple(log.notes))
     if not isinstance(parent, str):
         raise InputError(f"{path}, key extends", "is not text", "Give a file name in quotes")
-    base = read_config(path.parent / parent, (*chain, path))
+    base = read_config(path.parent / parent.replace("\\", "/"), (*chain, path))
     return ConfigFile(
-        path, _merge(base.settings, settings), base.origins | origins, base.hashes | log.sources
+        path,
+        _merge(base.settings, settings),
+        base.origins | origins,
+        base.hashes | log.sources,
+        (*base.notes, *log.notes),
     )
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return _locate(tomllib.loads(text), path)
+    except InputError:
+        raise
+    except RecursionError:
+        raise InputError(str(path), "is nested too deeply", "Use fewer brackets") from None
+    except ValueError as error:
+        number = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1 if number else -1]
+        hints = {
+            "[“”‘’„]": "Replace the curly quotation marks with straight ones",
+            r"\\": _BACKSLASH,
+            "[\xa0\u202f]": "Replace the no-break space with a plain one",
+            r"=\s*\d+,\d": "Write numbers with a decimal point and no thousands separator",
+        }
+        remedy = next((hint for sign, hint in hints.items() if re.search(sign, line)), "Correct it")
+        raise InputError(str(path), f"is not valid TOML ({error})", remedy) from None
 
 
 def nested(key: str, value: Any) -> dict[str, Any]:

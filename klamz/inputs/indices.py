@@ -7,6 +7,7 @@ from pydantic import Field
 from klamz.inputs.assessment import Assessment
 from klamz.inputs.log import InputLog
 from klamz.inputs.priors import Emphasis
+from klamz.inputs.problems import Problems
 from klamz.inputs.rows import (
     AREA,
     YEAR,
@@ -87,7 +88,10 @@ def index_observations(
         f"the timing of {subject} is not from 0 to 1": ~used["timing"].between(0, 1),
         f"the weight of {subject} is negative": used["weight"] < 0,
     }
+    problems = Problems()
     for cause, bad in checks.items():
-        refuse(used, bad, cause, remedy)
+        with problems.gathering():
+            refuse(used, bad, cause, remedy)
+    problems.raise_any(frame.attrs["file"])
     first = ["index", "year", "value", "cv", "timing", "weight", "excluded"]
     return frame[first + [column for column in frame if column not in (*first, "area")]]

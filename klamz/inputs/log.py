@@ -4,7 +4,10 @@ import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from klamz import limits
 from klamz.errors import InputError
+from klamz.inputs.problems import listing
+from klamz.inputs.schema import TableSource
 
 
 @dataclass
@@ -13,20 +16,40 @@ class InputLog:
 
     sources: dict[Path, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    unused: dict[tuple[Path | None, str | None], list[str]] = field(default_factory=dict)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
 
+    def note_unused(self, source: TableSource, headings: list[str]) -> None:
+        """Keep one note for a table, on the columns that none of its readings has used."""
+
+        def wording(names: list[str]) -> str:
+            return f"{source}: columns not used: {listing(names)}."
+
+        key = source.file, source.sheet
+        before = self.unused.get(key, headings)
+        still = [heading for heading in before if heading in headings]
+        if still != before and wording(before) in self.notes:
+            self.notes.remove(wording(before))
+        self.unused[key] = still
+        if still:
+            self.note(wording(still))
+
     def read(self, path: Path) -> bytes:
         """The file's contents. The hash is of these very bytes, so it cannot go stale."""
         try:
-            content = path.read_bytes()
+            if path.exists() and not path.is_file():
+                raise ValueError("not a file")
+            size = path.stat().st_size
+            content = path.read_bytes() if size <= limits.FILE_BYTES else b""
         except (OSError, ValueError) as error:
             raise InputError(
                 str(path),
                 f"cannot be read ({getattr(error, 'strerror', error)})",
                 "Check the name; a path is relative to the file that names it",
             ) from None
+        limits.check_limit(str(path), "bytes", size, limits.FILE_BYTES)
         self.sources[path] = hashlib.sha256(content).hexdigest()
         return content

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from klamz.errors import InputError, Problem
+from klamz.errors import InputError
 from klamz.inputs.assessment import Assessment
 from klamz.inputs.log import InputLog
+from klamz.inputs.problems import Problems, listing
 from klamz.inputs.schema import TableSource
 from klamz.inputs.tables import Column, read_table
 from klamz.inputs.validate import nearest
@@ -32,15 +33,12 @@ def spans(years: Iterable[int]) -> str:
 def refuse(frame: pd.DataFrame, bad: pd.Series, cause: str, remedy: str) -> None:
     """Raise an error that names the file, row and year of every row where `bad` holds."""
     if bad.any():
-        raise InputError.of(
-            Problem(
-                f"{frame.attrs['file']}, row {number}"
-                + (f" (year {int(row['year'])})" if "year" in row else ""),
-                cause,
-                remedy,
-            )
-            for number, row in frame[bad].iterrows()
-        )
+        file, problems = frame.attrs["file"], Problems()
+        years = frame["year"][bad] if "year" in frame else None
+        for n, number in enumerate(frame[bad].index):
+            year = "" if years is None else f" (year {int(years.iloc[n])})"
+            problems.add(f"{file}, row {number}{year}", cause, remedy)
+        problems.raise_any(file)
 
 
 def select(frame: pd.DataFrame, column: str, value: str | None) -> pd.DataFrame:
@@ -52,7 +50,7 @@ def select(frame: pd.DataFrame, column: str, value: str | None) -> pd.DataFrame:
     if value is None and len(present) > 1:
         raise InputError(
             frame.attrs["file"],
-            f"has rows for {', '.join(present)}",
+            f"has rows for {listing(present)}",
             f"Choose one with `{column}` in the configuration",
         )
     if value is not None and value not in present:

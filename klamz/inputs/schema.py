@@ -3,9 +3,9 @@
 import os
 import re
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 
 class Settings(BaseModel):
@@ -27,8 +27,11 @@ class Located(str):
 
 
 def _resolve(value: Any) -> Any:
+    if isinstance(value, str) and re.search("[\t\n\r]", value):
+        raise ValueError(f"{value!r} holds a tab or line break; write / for each backslash")
     if isinstance(value, str | Path):
-        return Path(os.path.abspath(getattr(value, "folder", Path()) / value))
+        name = value.replace("\\", "/") if isinstance(value, str) else value
+        return Path(os.path.abspath(getattr(value, "folder", Path()) / name))
     return value
 
 
@@ -39,6 +42,22 @@ class TableSource(Settings):
         None, description="Path, relative to the configuration file that names it."
     )
     derived: str | None = Field(None, description="Name of a table that the data stage derives.")
+    sheet: str | None = Field(None, description="The sheet, if a workbook has several.")
+    encoding: str | None = Field(None, description="A code page, such as `cp1250`.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    date_order: Literal["day-first", "month-first"] | None = Field(
+        None, description="How to read a date such as 03/04/2020."
+    )
+    cv_percent: bool | None = Field(None, description="Whether the CVs are percentages.")
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "year".encode(name or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f"{name!r} is not the name of an encoding, such as cp1252") from None
+        return name
 
     @model_validator(mode="before")
     @classmethod
@@ -54,6 +73,8 @@ class TableSource(Settings):
         return self
 
     def __str__(self) -> str:
+        if self.file and self.sheet:
+            return f"{self.file.name} (sheet {self.sheet})"
         return self.file.name if self.file else f"the derived {self.derived} table"
 
 

@@ -1,11 +1,12 @@
 """Check a configuration against its schema, and word the errors for an assessor."""
 
+import copy
 import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any, TypeVar, get_args, get_origin
+from typing import Any, TypeVar, cast, get_args, get_origin
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from klamz.errors import InputError, Problem
 from klamz.inputs.config import ConfigFile, Key
@@ -27,6 +28,27 @@ def validate(file: ConfigFile, schema: type[S]) -> S:
     raise InputError.of(
         _problem(file, schema, key, details) for key, details in by_key.items() if key not in inner
     )
+
+
+def valid_part(file: ConfigFile, schema: type[S]) -> S:
+    """The settings without the keys at fault. One that is required may be absent."""
+    kept = {}
+    for name, field in schema.model_fields.items():
+        if name not in file.settings:
+            continue
+        adapter: TypeAdapter = TypeAdapter(field.rebuild_annotation())
+        holder = {name: copy.deepcopy(file.settings[name])}
+        while holder:
+            try:
+                kept[name] = adapter.validate_python(holder[name], strict=True)
+                break
+            except ValidationError as error:
+                parent, key = holder, name
+                for part in max((detail["loc"] for detail in error.errors()), key=len):
+                    if isinstance(parent[key], dict) and part in parent[key]:
+                        parent, key = parent[key], str(part)
+                del parent[key]
+    return cast(S, schema.model_construct(**kept))
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:

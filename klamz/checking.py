@@ -1,0 +1,55 @@
+"""Check an assessment's inputs without fitting it."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from klamz.errors import InputError
+from klamz.inputs.config import read_config
+from klamz.inputs.log import InputLog
+from klamz.inputs.problems import Problems
+from klamz.inputs.rows import spans
+from klamz.loading import load
+from klamz.model import Model
+
+# For each model, the module whose `readings` reads its tables one by one.
+_TABLES = {"delay-difference": "klamz.delay.tables"}
+_SHOWN = 100
+
+
+@dataclass(frozen=True)
+class Checked:
+    """What was read, skipped and assumed. Print it to see."""
+
+    model: Model
+
+    def __repr__(self) -> str:
+        model = self.model
+        lines = [f"{model.name}: no problems found.", "", "Files"]
+        lines += [f"  {path}" for path in model.log.sources]
+        total = f"{model.catch['catch'].sum():,.8g} {model.units}"
+        lines += ["", "Read", f"  catch: {spans(model.catch['year'])}; {total} in all"]
+        for name, rows in model.indices.groupby("index", sort=False):
+            ranges = "".join(
+                f"; {column} {rows[column].min():.6g} to {rows[column].max():.6g}"
+                for column in ("value", "cv", "timing")
+                if rows[column].notna().any()
+            )
+            excluded = rows["year"][rows["excluded"]]
+            ranges += f"; excluded {spans(excluded)}" if len(excluded) else ""
+            lines.append(f"  index {name}: {spans(rows['year'])}{ranges}")
+        lines += ["", "Skipped and assumed"]
+        return "\n".join(lines + [f"  {note}" for note in model.log.notes or ["Nothing."]])
+
+
+def check(config: str | Path) -> Checked:
+    """What an assessment reads, or an InputError with the problems of all its keys and tables."""
+    file, problems = read_config(config), Problems()
+    with problems.gathering():
+        return Checked(load(config))
+    if module := _TABLES.get(str(file.settings.get("model", "delay-difference"))):
+        for reading in import_module(module).readings(file, InputLog()):
+            with problems.gathering():
+                reading()
+    problems.raise_any(str(file.path), _SHOWN)
+    raise InputError.of(problems)
