@@ -5,7 +5,7 @@ from typing import Literal
 
 import autograd.numpy as np
 
-from klamz.estimate.arrays import Array
+from klamz.estimate.arrays import Array, weighted_sum
 
 Role = Literal["index", "data", "prior", "penalty"]
 
@@ -34,8 +34,9 @@ def log_sd(cv: Array) -> Array:
 
 def normal_term(role: Role, observed: Array, expected: Array, sd: Array, weight: Array) -> Term:
     """½ Σ w ((observed − expected) / sd)², over the last axis."""
-    residual = observed - expected
-    value = np.sum(residual * residual * (0.5 * weight / sd**2), axis=-1)
+    if not np.any(weight):
+        return Term(np.zeros(len(expected)), role, expected, sd, weight)
+    value = weighted_sum(np.square(expected - observed), 0.5 * weight / sd**2)
     return Term(value, role, expected, sd, weight)
 
 

@@ -2,14 +2,13 @@
 
 import autograd.numpy as np
 
-from klamz.estimate.arrays import Array
+from klamz.estimate.arrays import Array, columns, weighted_sum
 from klamz.likelihood import log_sd
 
 
 def log_catchability(log_index: Array, log_available: Array, precision: Array) -> Array:
     """ln Q: the mean of ln(I / A), weighted by w / σ². This is its maximum-likelihood value."""
-    weights = precision / np.sum(precision)
-    return np.sum((log_index - log_available) * weights, axis=-1, keepdims=True)
+    return columns(weighted_sum(log_index - log_available, precision / precision.sum()), None)
 
 
 def lognormal_prior(mean: float, cv: float) -> tuple[float, float]:

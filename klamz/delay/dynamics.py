@@ -63,6 +63,14 @@ class Population:
         return old_growth(self.rho, self.S, self.U)
 
     @cached_property
+    def X_new(self) -> Array:
+        return self.G_new - self.Z
+
+    @cached_property
+    def X_old(self) -> Array:
+        return self.G_old - self.Z
+
+    @cached_property
     def G(self) -> Array:
         return stock_growth(self.R, self.S, self.G_new, self.G_old)
 
@@ -74,7 +82,9 @@ def population_from_catch(
     S, U = scan(one_year, S_1, U_1, R, C, M, rho, G_new)
     S_now, U_now, U_next = columns(S, slice(-1)), columns(U, slice(-1)), columns(U, slice(1, None))
     # U_next = e^(−F − M) B gives F back without solving the catch equation again.
-    F = np.log((R + S_now) / U_next) * (C > 0) - M * (C > 0)
+    F = np.log((R + S_now) / U_next) - M
+    if not np.all(C):
+        F = np.where(C > 0, F, 0.0)
     return Population(R, S_now, U_now, F, M, rho, G_new)
 
 

@@ -9,16 +9,21 @@ from klamz.estimate.arrays import Array, columns
 def available_biomass(stock: Population, at: Array, timing: Array, new: float, old: float) -> Array:
     """A = s_new R e^((G_new − Z) Δ) + s_old S e^((G_old − Z) Δ), in the years at positions `at`."""
 
-    def projected(start: Array, G: Array) -> Array:
-        if not np.any(timing):
-            return columns(start, at)
-        return columns(start, at) * np.exp(columns(G - stock.Z, at) * timing)
+    def selected(selectivity: float, start: Array, X: Array) -> Array:
+        A = (
+            columns(start, at) * np.exp(columns(X, at) * timing)
+            if np.any(timing)
+            else columns(start, at)
+        )
+        return A if selectivity == 1 else selectivity * A
 
+    if new == old == 1 and not np.any(timing):
+        return columns(stock.B, at)
     if old == 0:
-        return new * projected(stock.R, stock.G_new)
+        return selected(new, stock.R, stock.X_new)
     if new == 0:
-        return old * projected(stock.S, stock.G_old)
-    return new * projected(stock.R, stock.G_new) + old * projected(stock.S, stock.G_old)
+        return selected(old, stock.S, stock.X_old)
+    return selected(new, stock.R, stock.X_new) + selected(old, stock.S, stock.X_old)
 
 
 def nonlinear(log_A: Array, gamma: Array) -> Array:

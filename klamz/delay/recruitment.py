@@ -2,7 +2,7 @@
 
 import autograd.numpy as np
 
-from klamz.estimate.arrays import Array
+from klamz.estimate.arrays import Array, columns, weighted_sum
 
 
 def spawning_biomass(R: Array, S: Array, mature_new: float, mature_old: float) -> Array:
@@ -12,7 +12,7 @@ def spawning_biomass(R: Array, S: Array, mature_new: float, mature_old: float) -
 
 def mean_log_recruitment(log_R: Array, weights: Array) -> Array:
     """E ln R = Σ w ln R / Σ w, with shape (batch, 1)."""
-    return np.sum(log_R * (weights / np.sum(weights)), axis=1, keepdims=True)
+    return columns(weighted_sum(log_R, weights / weights.sum()), None)
 
 
 def beverton_holt(T: Array, alpha: Array, beta: Array) -> Array:

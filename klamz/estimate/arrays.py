@@ -1,11 +1,11 @@
-"""Array types, and indexing with a fast derivative."""
+"""Array types, and indexing and sums with fast derivatives."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from autograd.extend import defvjp, primitive
-from autograd.tracer import getval
+from autograd.tracer import getval, isbox
 
 Array = Any
 """A NumPy array, or autograd's traced stand-in for one. The first axis is the batch."""
@@ -50,5 +50,26 @@ defvjp(place, lambda _, values, index, shape: lambda g: part(g, index))
 
 
 def columns(x: Array, index: Any) -> Array:
-    """`x[:, index]`, for distinct columns."""
+    """`x[:, index]`, for distinct columns. An index of None makes a column of a vector."""
     return part(x, (slice(None), index))
+
+
+def weighted_sum(x: Array, weights: Array) -> Array:
+    """Σ w x over the last axis. Constant weights take a short cut."""
+    if isbox(weights) or np.ndim(weights) > 1:
+        return (x * weights).sum(axis=-1)
+    return _dot(x, weights if np.ndim(weights) else np.full(x.shape[-1], weights))
+
+
+@primitive
+def _dot(x: Array, weights: np.ndarray) -> Array:
+    return x @ weights
+
+
+@primitive
+def _outer(g: Array, weights: np.ndarray) -> Array:
+    return g[..., None] * weights
+
+
+defvjp(_dot, lambda _, x, weights: lambda g: _outer(g, weights))
+defvjp(_outer, lambda _, g, weights: lambda x: _dot(x, weights))

@@ -7,6 +7,10 @@ from klamz.estimate.arrays import Array, Data, Function, data_rows
 
 _BATCH_ELEMENTS = 100_000  # rows × parameters in one traced pass; bounds the tape's memory
 
+# glibc gives freed memory back to the system, and faults it in again for the next gradient, until
+# it has seen one large block freed. This saves about a third of the time of a large batch.
+np.empty(30_000_000, dtype=np.uint8)
+
 
 def batches(rows: int, width: int) -> list[slice]:
     """Slices that cut `rows` parameter vectors into batches of a safe size."""

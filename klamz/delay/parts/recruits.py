@@ -67,7 +67,8 @@ class Recruits(Part):
     def expected(self, s: State) -> Array:
         """E ln R, from the first year that has one."""
         model, steps, later = self.settings.model, self._steps(s.p), slice(self.skipped, None)
-        level = s.p["log_recruitment"] - steps
+        stepped = "recruitment_step" in s.p
+        level = s.p["log_recruitment"] - steps if stepped else s.p["log_recruitment"]
         if model == "mean":
             expected = recruitment.mean_log_recruitment(level, self.weights)
         elif model == "random-walk":

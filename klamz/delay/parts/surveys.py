@@ -28,6 +28,8 @@ class Survey(Part):
         years, self.timing, self.weight, cv = rows[["year", "timing", "weight", "cv"]].to_numpy().T
         years = years.astype(int)
         self.at = years - model.years[0]
+        # Indices that see the same animals at the same moments share that calculation.
+        self.seen = str((self.at.tolist(), self.timing.tolist(), settings.new, settings.old))
         self.sd = log_sd(cv) if settings.errors == "cv" else 1.0
         self.data = {self.key: np.log(rows["value"].to_numpy())[None]}
         if prior := settings.q_prior:
@@ -62,7 +64,9 @@ class Survey(Part):
         settings, stock, at = self.settings, s.stock, self.at
         selection = at, self.timing, settings.new, settings.old
         if settings.kind == "biomass":
-            return np.log(indices.available_biomass(stock, *selection))
+            if self.seen not in s.memo:
+                s.memo[self.seen] = np.log(indices.available_biomass(stock, *selection))
+            return s.memo[self.seen]
         if settings.kind == "survival":
             return -columns(stock.Z, at)
         if settings.kind == "mean-weight":
