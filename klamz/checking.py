@@ -51,5 +51,8 @@ def check(config: str | Path) -> Checked:
         for reading in import_module(module).readings(file, InputLog()):
             with problems.gathering():
                 reading()
+    # A table of settings that was set aside as faulty is not missing as well.
+    given = [f"[{key}] table" for key in file.settings]
+    problems[1:] = [p for p in problems[1:] if not any(table in p.cause for table in given)]
     problems.raise_any(str(file.path), _SHOWN)
     raise InputError.of(problems)
