@@ -159,7 +159,7 @@ r, ones = np.array([[0.3, -0.5, 0.1, 0.4]]), np.ones(4)
 best = optimize.minimize_scalar(lambda sd: -stats.norm.logpdf(r, 0, sd).sum(), bounds=(0.01, 2))
 check(
     "L is the normal likelihood at its best σ, less a constant",
-    likelihood.unknown_sd_term(r, 0, likelihood.residual_sd(r, ones), ones).value,
+    likelihood.unknown_sd_term("prior", r, 0, likelihood.residual_sd(r, ones), ones).value,
     best.fun - r.size * np.log(2 * np.pi) / 2,
     1e-7,
 )
