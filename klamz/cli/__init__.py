@@ -1,9 +1,10 @@
 """The command line. Each command imports what it needs, so that `klamz --help` is instant."""
 
-import os
+import os  # noqa: I001
 import sys
 
-from klamz.cli import advice, assess, check, diagnose, sample  # noqa: F401  (they add commands)
+# Each of these modules adds its commands, in the order of the help.
+from klamz.cli import assess, check, diagnose, sample, advice  # noqa: F401
 from klamz.cli.app import BAD_INPUT, app
 from klamz.errors import InputError
 

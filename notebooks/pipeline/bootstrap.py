@@ -19,7 +19,8 @@ from klamz.report.sections.bootstrap import bootstrap_section
 from klamz.report.sections.mcmc import mcmc_section
 
 fit = klamz.fit(config)
-runs = [klamz.bootstrap(fit, progress=True)]
+with klamz.computing(resume=stages):
+    runs = [klamz.bootstrap(fit, progress=True)]
 runs[0].save(out)
 
 # %% [markdown]
@@ -28,7 +29,8 @@ runs[0].save(out)
 
 # %%
 if runs[0].method != "priors":
-    runs.append(klamz.bootstrap(fit, method="priors", progress=True))
+    with klamz.computing(resume=stages):
+        runs.append(klamz.bootstrap(fit, method="priors", progress=True))
     runs[1].save(Path(out, "priors"))
 sections = [bootstrap_section(*runs, fit=fit)]
 sections[0]
