@@ -143,6 +143,7 @@ def test_any_form_reads_back_the_same(tmp_path_factory, rows, data):
         ("year,value,SE (log)\n1997,5,0.5", {}, "cv", math.sqrt(math.exp(0.25) - 1)),
         ("year,value,date\n1997,5,02/01/1997\n1998,5,02/13/1998", {}, "timing", 32 / 365),
         ("year,value,cv\n,t,%\n1997,5,25", {}, "cv", 0.25),
+        ("year,value\n,-\n1997,5", {}, "value", 5),
         ("year,value,date\n1997,5,35596", {}, "timing", 166 / 365),
         ("year,value,index\n1997,5,Море".encode("cp1251"), {"encoding": "cp1251"}, "index", "Море"),
         ('"year" "value"\n"1" 1997 5', {}, "value", 5),

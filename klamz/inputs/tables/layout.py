@@ -72,7 +72,8 @@ def take_units_row(rows: Rows, header: Header) -> None:
         if (unit := cells[column.position]).lower() not in MISSING
     }
     year = cells[found["year"].position].lower()
-    if units and year in ("", "yr", "year", "yyyy") and not _COMMENT.match(cells[0]):
+    only_units = (units or not any(cells)) and not _COMMENT.match(cells[0])
+    if only_units and year in ("", "yr", "year", "yyyy"):
         found.update({name: found[name]._replace(unit=unit) for name, unit in units.items()})
         del rows[number]
 
