@@ -46,8 +46,9 @@ class Model(ABC):
     history: pd.DataFrame | None = None
     """Earlier assessments: assessment, year, biomass, and F if given."""
 
-    def __init__(self, file: ConfigFile, config: Assessment, log: InputLog) -> None:
-        self.file, self.config, self.log = file, config, log
+    def __init__(self, file: ConfigFile, config: Assessment) -> None:
+        self.file, self.config = file, config
+        self.log = InputLog(dict(file.hashes), list(file.notes))
         self.name, self.units = config.name, config.units
         self.years = np.arange(config.years[0], config.years[1] + 1)
 

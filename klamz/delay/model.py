@@ -25,7 +25,6 @@ from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data
 from klamz.estimate.parameters import Parameters
 from klamz.inputs.config import ConfigFile
-from klamz.inputs.log import InputLog
 from klamz.inputs.schema import Change
 from klamz.inputs.validate import nearest, validate
 from klamz.likelihood import Term
@@ -45,7 +44,7 @@ class DelayDifference(Model):
 
     def __init__(self, file: ConfigFile) -> None:
         config = validate(file, DelayConfig)
-        super().__init__(file, config, InputLog(dict(file.hashes)))
+        super().__init__(file, config)
         self.catch = tables.read_catch(config, self.log)
         self.indices = tables.read_indices(config, self.log)
         self.presence = tables.read_presence(config, self.log)

@@ -186,8 +186,6 @@ def read_biology(file: ConfigFile, config: DelayConfig, log: InputLog) -> dict[s
             raise InputError(where, f"{name} is {rule} in {years}", "Correct it")
         return values
 
-    for note in file.notes:
-        log.note(note)
     growth, rho, J = config.growth, 0.0, 1.0
     if growth and (curve := growth.von_bertalanffy):
         rho, J = from_von_bertalanffy(curve.K, curve.t_zero, curve.age)

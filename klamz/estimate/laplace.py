@@ -95,7 +95,7 @@ class Laplace:
 
         if not outer.any():
             return first, np.empty((len(starts), 0, 0))
-        best = first.value.argmin(keepdims=True)
+        best = np.array([first.value.argmin()])
         curvature, axes = np.linalg.eigh(
             np.nan_to_num(self.hessian(self.at(theta[best], best), best)[0])
         )

@@ -40,7 +40,9 @@ def faults(
     if not inside.any():
         return found
     curvature, axes = np.linalg.eigh(hessian[np.ix_(inside, inside)])
-    flat = curvature < max(_FLAT, _ROUNDING * curvature[-1])
+    # Just beside a curved ridge of equal minima, the gradient that remains looks like curvature.
+    apparent = 100 * min(np.abs(gradient).max(), GRADIENT_TOLERANCE)
+    flat = curvature < max(_FLAT, _ROUNDING * curvature[-1], apparent)
     if flat.any():
         share = (axes[:, flat] ** 2).sum(axis=1)
         involved = names[inside][share > 0.05 * share.max()]
