@@ -23,11 +23,16 @@ def refit(fit: Fit, data: Data, count: int) -> tuple[np.ndarray, np.ndarray]:
     f, additive = model.objective, model.parameters.additive
     unlog = straighter_unlogged(f, fit.theta, model.data, covariance, additive)
     starts = np.tile(fit.theta, (count, 1))
-    theta, _, settled = quasi_newton(f, starts, data, covariance, additive if unlog else None)
+    # One Newton iteration costs about P gradients, so that is how long BFGS is worth pursuing.
+    budget = 150 if unlog else min(max(len(fit.theta), 20), 300)
+    chart = additive if unlog else None
+    theta, _, settled = quasi_newton(f, starts, data, covariance, chart, budget)
     acceptable = valid(model, theta, data)
-    if len(rows := np.flatnonzero(acceptable & ~settled)):
+    for iterations in (5, 5, 10):
+        if not len(rows := np.flatnonzero(acceptable & ~settled)):
+            break
         rest = data_rows(data, rows)
-        theta[rows], _ = newton(f, theta[rows], rest, additive, iterations=40)
+        theta[rows], _ = newton(f, theta[rows], rest, additive, iterations)
         acceptable[rows] = valid(model, theta[rows], rest)
         _, gradients, hessians = quadratic_model(f, theta[rows], rest)
         for row, gradient, hessian in zip(rows, gradients, hessians, strict=True):

@@ -13,7 +13,7 @@ from klamz.analysis.result import Fit
 from klamz.errors import InputError
 from klamz.estimate.arrays import Data
 
-_CHUNK_ELEMENTS = 33_000  # replicates × parameters; bounds the memory, whatever their number
+_CHUNK_ELEMENTS = 80_000  # replicates × parameters; bounds the memory, whatever their number
 
 
 def refit_replicates(

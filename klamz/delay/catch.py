@@ -28,17 +28,20 @@ def highest_F(net_growth: Array) -> Array:
     return F_CAP / (1 + np.maximum(net_growth, 0.0))
 
 
-def fishing_mortality(C: Array, B: Array, G: Array, M: Array) -> Array:
+def fishing_mortality(C: Array, B: Array, G: Array, M: Array, known: Array = None) -> Array:
     """The F that takes the catch C, and exactly 0 for no catch.
 
     If the stock cannot supply C at the cap, F goes on rising, smoothly, with the log of the
     shortfall. The stock then stays positive, and `shortfall_penalty` leads an optimiser back.
+    A `known` solution is taken as it is, and given its derivatives.
     """
     share, net_growth = C / B, G - M
-    F, cap = _solve(share, net_growth), highest_F(net_growth)
-    short = untraced(F) >= untraced(cap)
+    highest = highest_F(untraced(net_growth))
+    F = _solve(share, net_growth, highest, known)
+    short = untraced(F) >= highest
     if not short.any():
         return F
+    cap = highest_F(net_growth)
     mean = exprel(net_growth - cap)
     slope = mean - cap * exprel(net_growth - cap, 1)
     return np.where(short, cap + np.log1p(np.maximum(share - cap * mean, 0.0) / slope), F)
@@ -60,9 +63,10 @@ def partial_F(F: Array, part: Array, C: Array) -> Array:
 
 
 @primitive
-def _solve(share: Array, net_growth: Array) -> Array:
+def _solve(share: Array, net_growth: Array, cap: Array, known: Array) -> Array:
     """Newton's method on share = F (e^X − 1) / X, from Pope's approximation, up to the cap."""
-    cap = F_CAP / (1 + numpy.maximum(net_growth, 0.0))
+    if known is not None:
+        return numpy.minimum(known, cap)
     F = numpy.minimum(-numpy.log1p(-numpy.minimum(share * numpy.exp(-net_growth / 2), 0.9)), cap)
     for _ in range(50):
         X = net_growth - F + 1e-300
@@ -70,7 +74,7 @@ def _solve(share: Array, net_growth: Array) -> Array:
         mean = rise / X
         slope = numpy.where(abs(X) < 1e-6, 0.5, (rise + 1 - mean) / X)
         previous, F = F, numpy.minimum(F + (share - F * mean) / (mean - F * slope), cap)
-        if not (abs(F - previous) > 1e-8 * F).any():  # the error left is about its square
+        if not numpy.count_nonzero(abs(F - previous) > 3e-8):  # the error left is its square
             break
     return F
 

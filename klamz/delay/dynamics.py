@@ -11,7 +11,7 @@ import autograd.numpy as np
 
 from klamz.delay.catch import fishing_mortality
 from klamz.delay.growth import old_growth, stock_growth
-from klamz.estimate.arrays import Array, columns
+from klamz.estimate.arrays import Array, columns, untraced
 from klamz.estimate.scan import scan
 
 
@@ -22,17 +22,20 @@ def survivors(R: Array, S: Array, G_new: Array, G_old: Array, Z: Array) -> tuple
 
 
 def one_year(
-    S: Array, U: Array, R: Array, C: Array, M: Array, rho: Array, G_new: Array
+    S: Array, U: Array, R: Array, C: Array, M: Array, rho: Array, G_new: Array, known: Array = None
 ) -> tuple[Array, Array]:
-    """Next year's S and U, after the catch C is taken."""
+    """Next year's S and U, after the catch C is taken. If they are `known`, so is F."""
     G_old = old_growth(rho, S, U)
     G = stock_growth(R, S, G_new, G_old)
-    F = fishing_mortality(C, R + S, G, M)
+    B = R + S
+    F = fishing_mortality(
+        C, B, G, M, None if known is None else _F_between(untraced(B), known[1], untraced(M), C)
+    )
     return survivors(R, S, G_new, G_old, F + M)
 
 
 def one_year_at_F(
-    S: Array, U: Array, R: Array, Z: Array, rho: Array, G_new: Array
+    S: Array, U: Array, R: Array, Z: Array, rho: Array, G_new: Array, known: Array = None
 ) -> tuple[Array, Array]:
     """Next year's S and U, when F, and so Z = F + M, is given."""
     return survivors(R, S, G_new, old_growth(rho, S, U), Z)
@@ -81,11 +84,13 @@ def population_from_catch(
     """Run `one_year` through all the years. S_1 and U_1 have shape (batch,)."""
     S, U = scan(one_year, S_1, U_1, R, C, M, rho, G_new)
     S_now, U_now, U_next = columns(S, slice(-1)), columns(U, slice(-1)), columns(U, slice(1, None))
-    # U_next = e^(−F − M) B gives F back without solving the catch equation again.
-    F = np.log((R + S_now) / U_next) - M
-    if not np.all(C):
-        F = np.where(C > 0, F, 0.0)
-    return Population(R, S_now, U_now, F, M, rho, G_new)
+    return Population(R, S_now, U_now, _F_between(R + S_now, U_next, M, C), M, rho, G_new)
+
+
+def _F_between(B: Array, U_next: Array, M: Array, C: Array) -> Array:
+    """U_next = e^(−F − M) B gives F back, without solving the catch equation again."""
+    F = np.log(B / U_next) - M
+    return F if np.all(C) else np.where(C > 0, F, 0.0)
 
 
 def population_from_F(

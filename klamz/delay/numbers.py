@@ -15,7 +15,9 @@ def numbers(stock: Population, w_k: Array, J: Array) -> tuple[Array, Array]:
     recruits number (S − ρU) / (w_k (1 − ρJ)), whatever their ages.
     """
 
-    def one_year(old: Array, unused: Array, new: Array, tau: Array) -> tuple[Array, Array]:
+    def one_year(
+        old: Array, unused: Array, new: Array, tau: Array, known: Array = None
+    ) -> tuple[Array, Array]:
         return tau * (new + old), unused
 
     new = stock.R / w_k

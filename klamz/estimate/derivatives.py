@@ -1,11 +1,14 @@
 """Gradients, Hessians and Jacobians, each taken as one batch."""
 
+import math
+
 import numpy as np
 from autograd import make_vjp
 
 from klamz.estimate.arrays import Array, Data, Function, data_rows
 
-_BATCH_ELEMENTS = 100_000  # rows × parameters in one traced pass; bounds the tape's memory
+_BATCH_ELEMENTS = 40_000  # rows × parameters in one traced pass; larger ones outgrow the cache
+_FEWEST_ROWS = 32
 
 # glibc gives freed memory back to the system, and faults it in again for the next gradient, until
 # it has seen one large block freed. This saves about a third of the time of a large batch.
@@ -14,7 +17,7 @@ np.empty(30_000_000, dtype=np.uint8)
 
 def batches(rows: int, width: int) -> list[slice]:
     """Slices that cut `rows` parameter vectors into batches of a safe size."""
-    size = max(1, _BATCH_ELEMENTS // width)
+    size = math.ceil(rows / math.ceil(rows / max(_FEWEST_ROWS, _BATCH_ELEMENTS // width)))
     return [slice(start, start + size) for start in range(0, rows, size)]
 
 
@@ -23,6 +26,13 @@ def value_and_gradient(f: Function, theta: Array, data: Data) -> tuple[Array, Ar
     with np.errstate(all="ignore"):
         pull, value = make_vjp(f)(theta, data)
         return value, pull(np.ones(value.shape))
+
+
+def batched_gradient(f: Function, theta: np.ndarray, data: Data) -> tuple[np.ndarray, np.ndarray]:
+    """`value_and_gradient` for any number of members, in batches that stay in the cache."""
+    parts = [value_and_gradient(f, theta[n], data_rows(data, n)) for n in batches(*theta.shape)]
+    values, gradients = zip(*parts, strict=True)
+    return np.concatenate(values), np.concatenate(gradients)
 
 
 def hessian(f: Function, theta: np.ndarray, data: Data) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from klamz.estimate.arrays import Data, Function, data_rows
-from klamz.estimate.derivatives import value_and_gradient
+from klamz.estimate.derivatives import batched_gradient
 from klamz.estimate.verdict import GRADIENT_TOLERANCE
 
 _LONGEST_STEP = 2.0
@@ -44,7 +44,7 @@ def quasi_newton(
     """
     count, size = starts.shape
     theta, settled = np.array(starts, dtype=float), np.zeros(count, dtype=bool)
-    values, gradient = value_and_gradient(f, theta, data)
+    values, gradient = batched_gradient(f, theta, data)
     active, length = np.arange(count), np.ones(count)
     slope = np.ones((count, size))  # of θ along the straight lines
     inverse = _InverseHessians(covariance, count)
@@ -58,9 +58,9 @@ def quasi_newton(
         if not going.any():
             break
         if not going.all():
-            active, gradient, direction = active[going], gradient[going], direction[going]
-            length, longest, slope = length[going], longest[going], slope[going]
-            inverse.keep(going)
+            kept = inverse.keep(going)
+            active, gradient, direction = active[kept], gradient[kept], direction[kept]
+            length, longest, slope = length[kept], longest[kept], slope[kept]
         reach = longest / _LONGEST_STEP
         if unlogged is not None:
             reach = np.maximum(reach, -(direction * slope * unlogged).min(axis=1) / 0.6)
@@ -70,7 +70,7 @@ def quasi_newton(
             rise = step * slope * unlogged
             move, new_slope = np.where(unlogged, np.log1p(rise), step), slope / (1 + rise)
         trial = theta[active] + move
-        value, new_gradient = value_and_gradient(f, trial, data_rows(data, active))
+        value, new_gradient = batched_gradient(f, trial, data_rows(data, active))
         new_gradient = new_gradient * new_slope
         enough = values[active] + 1e-4 * _dot(step, gradient)[:, 0] + 1e-12 * (1 + np.abs(value))
         worse = ~((value <= enough) & np.isfinite(new_gradient.sum(axis=1)))
@@ -92,15 +92,20 @@ class _InverseHessians:
         self.first, self.used = first, 0
         self.vectors = np.empty((count, 16, len(first)))  # s and u of each update, in turn
 
-    def keep(self, members: np.ndarray) -> None:
-        kept = np.empty((members.sum(), *self.vectors.shape[1:]))
-        kept[:, : self.used] = self.vectors[members, : self.used]
-        self.vectors = kept
+    def keep(self, members: np.ndarray) -> np.ndarray:
+        """Drop the other members, by moving the last into their places. Returns the new order."""
+        count = members.sum()
+        order = np.arange(count)
+        gaps = np.flatnonzero(~members[:count])
+        order[gaps] = count + np.flatnonzero(members[count:])
+        self.vectors[gaps, : self.used] = self.vectors[order[gaps], : self.used]
+        self.vectors = self.vectors[:count]
+        return order
 
     def times(self, g: np.ndarray) -> np.ndarray:
         vectors = self.vectors[:, : self.used]
-        weights = (vectors @ g[:, :, None])[:, np.arange(self.used) ^ 1]
-        return g @ self.first + (weights.transpose(0, 2, 1) @ vectors)[:, 0]
+        weights = (vectors @ g[:, :, None])[:, np.arange(self.used) ^ 1, 0]
+        return g @ self.first + (np.ascontiguousarray(weights)[:, None] @ vectors)[:, 0]
 
     def update(
         self, s: np.ndarray, old: np.ndarray, new: np.ndarray, direction: np.ndarray
