@@ -1,10 +1,12 @@
 """Measure whether each method's 90% intervals cover the truth: `make calibration`."""
 
 import argparse
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
+import cloudpickle
 import numpy as np
 import pandas as pd
 from operating_model import FISHING, QUANTITIES, SIGMA_R, simulate, template, with_data
@@ -110,16 +112,26 @@ def summarise(intervals: pd.DataFrame) -> pd.DataFrame:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=500, help="data sets for each stock")
-    parser.add_argument("--sampled", type=int, default=25, help="how many of them get MCMC")
+    parser.add_argument("--sampled", type=int, default=15, help="how many of them get MCMC")
     parser.add_argument("--out", type=Path, default=Path("reports/calibration"))
+    parser.add_argument("--workers", type=int, metavar="N", help="local processes")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler")
     options = parser.parse_args()
+    cloudpickle.register_pickle_by_value(sys.modules["operating_model"])  # workers have only klamz
     scripts = [Path(__file__).with_name(name) for name in ("calibration.py", "operating_model.py")]
     job = f"{options.sampled} {[path.read_text(encoding='utf-8') for path in scripts]}"
     work = [(stock, numbers) for stock in FISHING for numbers in chunks(options.sets, 20)]
-    with klamz.computing(resume=options.out):
-        parts = parallel_map(partial(study, options.sampled), work, "Calibration", job)
-        results = pd.concat(pd.DataFrame(dict(zip(COLUMNS, part, strict=True))) for part in parts)
-        with publishing(options.out) as scratch:
-            write_csv(results, scratch / "intervals.csv")
-            write_csv(summarise(results), scratch / "summary.csv")
+    try:
+        with klamz.computing(
+            workers=options.workers, scheduler=options.scheduler, resume=options.out
+        ):
+            parts = parallel_map(partial(study, options.sampled), work, "Calibration", job)
+            results = pd.concat(
+                pd.DataFrame(dict(zip(COLUMNS, part, strict=True))) for part in parts
+            )
+            with publishing(options.out) as scratch:
+                write_csv(results, scratch / "intervals.csv")
+                write_csv(summarise(results), scratch / "summary.csv")
+    except klamz.InputError as error:
+        parser.exit(2, f"error: {error}\n")
     print(summarise(results).to_string(index=False))

@@ -5,6 +5,7 @@ Those not here are tested beside the code that they concern:
 - 2 (projections after no catch), 16 (a catch of twice the stock) and 19 (the last projected
   catch): test_projection.py
 - 10 (Mohn's rho agrees everywhere) and 20 (figures hold their tables' values): test_sections.py
+- 15 (one seed on one worker and on four): test_parallel.py
 - 17 (rebuilds), 21 (kernels), 22 (working folders), 23 (misspelt parameters), 24 (parallel and
   interrupted builds) and 25 (a clean checkout): test_pipeline.py
 - 26 (derivatives at zero catch and in collapse, for every option): test_options_model.py, and at

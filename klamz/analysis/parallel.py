@@ -1,34 +1,87 @@
 """The one map over chunks of work, which every repeated analysis uses."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from numbers import Integral
 from pathlib import Path
-from typing import Any, TypeVar
+from threading import Lock
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from klamz.analysis.checkpoints import Checkpoints
+from klamz.errors import InputError
+from klamz.threads import one_thread
+
+if TYPE_CHECKING:
+    from klamz.analysis.workers import Workers
 
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 
-_checkpoints: ContextVar[Checkpoints | None] = ContextVar("checkpoints", default=None)
+STAGE_SCHEDULER = "_KLAMZ_STAGE_SCHEDULER"
+"""The variable through which the pipeline names a scheduler to the kernel of a stage."""
+
+_MOST_WORKERS = 1024
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Where maps run, and where they keep finished chunks."""
+
+    workers: "Workers | None" = None
+    scheduler: str | None = None
+    checkpoints: Checkpoints | None = None
+
+
+_settings: ContextVar[Settings] = ContextVar("settings")
+_one_chunk = Lock()
+
+
+def settings() -> Settings:
+    return _settings.get(Settings(scheduler=os.environ.get(STAGE_SCHEDULER)))
 
 
 @contextmanager
-def computing(*, resume: str | Path | None = None) -> Iterator[None]:
-    """Say how the analyses in this block are run.
+def computing(
+    *, workers: int | None = None, scheduler: str | None = None, resume: str | Path | None = None
+) -> Iterator[None]:
+    """Say how the analyses in this block are run. What is not said is as in the enclosing block.
+
+    Their chunks run in this process, or in `workers` local processes, or on the Dask cluster
+    whose `scheduler` has that address. The results are the same.
 
     With `resume`, long jobs keep their finished chunks in that folder until the block succeeds.
     After an interruption, the same job takes them up again.
     """
+    if workers is not None and scheduler is not None:
+        raise InputError("workers", "cannot be given with a scheduler", "Give one or the other")
+    chosen = settings()
     checkpoints = None if resume is None else Checkpoints(Path(resume))
-    token = _checkpoints.set(checkpoints)
-    try:
+    with ExitStack() as stack:
+        if workers is not None:
+            from klamz.analysis.workers import Workers
+
+            check_workers(workers)
+            pool = stack.enter_context(closing(Workers(int(workers))))
+            chosen = replace(chosen, workers=pool, scheduler=None)
+        if scheduler is not None:
+            from klamz.analysis.cluster import Cluster
+
+            Cluster(scheduler).check()
+            chosen = replace(chosen, workers=None, scheduler=scheduler)
+        chosen = replace(chosen, checkpoints=checkpoints or chosen.checkpoints)
+        stack.callback(_settings.reset, _settings.set(chosen))
         yield
-    finally:
-        _checkpoints.reset(token)
     if checkpoints:
         checkpoints.clear()
+
+
+def check_workers(workers: int) -> None:
+    if not isinstance(workers, Integral) or not 1 <= workers <= _MOST_WORKERS:
+        remedy = f"Give a whole number from 1 to {_MOST_WORKERS}"
+        raise InputError("workers", f"cannot be {workers!r}", remedy)
 
 
 def chunks(count: int, size: int) -> list[range]:
@@ -47,15 +100,43 @@ def parallel_map(
     A map can resume if it returns lists of arrays, and `job` states all that they depend on
     besides the chunk.
     """
-    store = _checkpoints.get() if job and len(work) > 1 else None
+    store = settings().checkpoints if job and len(work) > 1 else None
     results: list[Any] = [store.load(str(job), chunk) if store else None for chunk in work]
-    waiting = [n for n, result in enumerate(results) if result is None]
-    finished = ((n, function(work[n])) for n in waiting)
-    for n, result in _shown(finished, progress, len(work), len(work) - len(waiting)):
-        results[n] = result
-        if store:
-            store.save(str(job), work[n], result)
+    waiting = {n: work[n] for n, result in enumerate(results) if result is None}
+    with closing(_finished(function, waiting)) as finished:
+        for n, result in _shown(finished, progress, len(work), len(work) - len(waiting)):
+            results[n] = result
+            if store:
+                store.save(str(job), work[n], result)
     return results
+
+
+def run_chunk(function: Callable[[Chunk], Result], chunk: Chunk) -> Result:
+    """One chunk in a worker. A worker's threads take turns, as autograd's tracing is global."""
+    with _one_chunk:
+        return _here(function, chunk)
+
+
+def _here(function: Callable[[Chunk], Result], chunk: Chunk) -> Result:
+    """One chunk, and any maps within it, in this process and on one BLAS thread."""
+    token = _settings.set(Settings())
+    try:
+        with one_thread():
+            return function(chunk)
+    finally:
+        _settings.reset(token)
+
+
+def _finished(function: Callable, work: Mapping[int, Any]) -> Generator[Any, None, None]:
+    chosen = settings()
+    if chosen.scheduler and work:
+        from klamz.analysis.cluster import Cluster
+
+        yield from Cluster(chosen.scheduler).map(function, work)
+    elif chosen.workers and min(chosen.workers.count, len(work)) > 1:
+        yield from chosen.workers.map(function, work)
+    else:
+        yield from ((n, _here(function, chunk)) for n, chunk in work.items())
 
 
 def _shown(items: Iterable[Any], title: str | None, total: int, done: int) -> Iterable[Any]:

@@ -7,12 +7,12 @@ import sys
 from klamz.cli import assess, check, diagnose, sample, advice  # noqa: F401
 from klamz.cli.app import BAD_INPUT, app
 from klamz.errors import InputError
+from klamz.threads import ONE_THREAD
 
 
 def main() -> None:
-    # The matrices are small, and work is shared out by process: more BLAS threads only contend.
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    for variable, value in ONE_THREAD.items():
+        os.environ.setdefault(variable, value)
     from klamz.pipeline.errors import NotebookError
 
     try:

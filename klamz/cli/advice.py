@@ -1,22 +1,36 @@
 """Commands for projections and catch advice."""
 
 import klamz
-from klamz.cli.app import Config, Out, Seed, app, finish
+from klamz.cli.app import Config, Out, Scheduler, Seed, Workers, app, finish
 
 
 @app.command()
-def project(config: Config, out: Out, seed: Seed = None) -> None:
+def project(
+    config: Config,
+    out: Out,
+    seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
     """Project the stock under each catch policy: projection.csv."""
-    result = klamz.project(klamz.fit(config), seed)
+    with klamz.computing(workers=workers, scheduler=scheduler):
+        result = klamz.project(klamz.fit(config), seed)
     result.save(out)
     message = f"Projected: {'; '.join(result.runs) or 'nothing'}"
     finish(result.fit, message, out, notes=result.notes, failed=not result.runs)
 
 
 @app.command()
-def advise(config: Config, out: Out, seed: Seed = None) -> None:
+def advise(
+    config: Config,
+    out: Out,
+    seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
     """Projections, OFL and ABC, and decision tables: limits.csv and decisions.csv."""
-    result = klamz.advise(klamz.fit(config), seed)
+    with klamz.computing(workers=workers, scheduler=scheduler):
+        result = klamz.advise(klamz.fit(config), seed)
     result.save(out)
     projection, message = result.projection, "There is no OFL or ABC"
     if len(result.limits):

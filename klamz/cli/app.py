@@ -26,6 +26,12 @@ app = typer.Typer(
 Config = Annotated[Path, typer.Argument(metavar="CONFIG", help="The assessment's TOML file.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the outputs.")]
 Seed = Annotated[int | None, typer.Option(min=0, help="Random seed; else the configuration's.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Share the refits among N local processes.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Send the refits to this Dask scheduler.")
+]
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import klamz
-from klamz.cli.app import NOT_CONVERGED, Config, Out, Seed, app, finish
+from klamz.cli.app import NOT_CONVERGED, Config, Out, Scheduler, Seed, Workers, app, finish
 from klamz.limits import REFITS, REPLICATES
 
 
@@ -37,9 +37,11 @@ def bootstrap(
     method: Annotated[
         str | None, typer.Option(help="residual, parametric or priors; else the configuration's.")
     ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Refit to resampled data: replicates.csv."""
-    with klamz.computing(resume=out):
+    with klamz.computing(workers=workers, scheduler=scheduler, resume=out):
         result = klamz.bootstrap(klamz.fit(config), replicates, seed, method=method, progress=True)
         result.save(out)
     message = f"{len(result.converged)} replicates, of which {result.failures} failed"
@@ -76,9 +78,14 @@ def report(
     stages: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep the stages here, not under --out.")
     ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Stages run side by side; else one for each core."),
+    ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run the whole pipeline: appendix.html, .pdf and .docx."""
-    converged = klamz.build_report(configs, out, stages)
+    converged = klamz.build_report(configs, out, stages, workers=workers, scheduler=scheduler)
     print(f"Wrote {out / 'appendix.html'}, .pdf and .docx.")
     if not converged:
         print("warning: a fit did not converge; the appendix says why.", file=sys.stderr)

@@ -5,14 +5,21 @@ from typing import Annotated
 import typer
 
 import klamz
-from klamz.cli.app import Config, Out, Seed, app, finish
+from klamz.cli.app import Config, Out, Scheduler, Seed, Workers, app, finish
 from klamz.errors import InputError
 
 
 @app.command()
-def diagnose(config: Config, out: Out, seed: Seed = None) -> None:
+def diagnose(
+    config: Config,
+    out: Out,
+    seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
     """Run every diagnostic: checklist.csv, and a folder for each."""
-    result = klamz.diagnose(klamz.fit(config), seed)
+    with klamz.computing(workers=workers, scheduler=scheduler):
+        result = klamz.diagnose(klamz.fit(config), seed)
     result.save(out)
     for check, verdict, finding in result.checklist.to_numpy():
         print(f"{verdict:<11}{check:<17}{finding}")
@@ -28,9 +35,12 @@ def jitter(
         int | None, typer.Option(min=1, help="Scattered starts; else the configuration's.")
     ] = None,
     seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Search again from scattered starts: optima.csv."""
-    result = klamz.jitter(klamz.fit(config), starts, seed, progress=True)
+    with klamz.computing(workers=workers, scheduler=scheduler):
+        result = klamz.jitter(klamz.fit(config), starts, seed, progress=True)
     result.save(out)
     for row in result.optima.itertuples():
         verdict = "a proper minimum" if row.proper else f"not a proper minimum. {row.reason}"
@@ -48,18 +58,24 @@ def hindcast(
     years: Annotated[
         int | None, typer.Option(min=1, help="Last years to test; else the configuration's.")
     ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Predict withheld index values: mase.csv and predictions.csv."""
-    result = klamz.hindcast(klamz.fit(config), years)
+    with klamz.computing(workers=workers, scheduler=scheduler):
+        result = klamz.hindcast(klamz.fit(config), years)
     result.save(out)
     scores = ", ".join(f"{name} {x:.2f}" for name, x in result.mase["mase"].dropna().items())
     finish(result.fit, f"MASE: {scores or 'not available'}", out, notes=result.notes)
 
 
 @app.command()
-def leave_one_out(config: Config, out: Out) -> None:
+def leave_one_out(
+    config: Config, out: Out, workers: Workers = None, scheduler: Scheduler = None
+) -> None:
     """Refit without each index in turn: changes.csv and series.csv."""
-    result = klamz.leave_one_out(klamz.fit(config))
+    with klamz.computing(workers=workers, scheduler=scheduler):
+        result = klamz.leave_one_out(klamz.fit(config))
     result.save(out)
     failures = sum(not run.converged for run in result.runs.values())
     message = f"{len(result.runs)} runs, of which {failures} failed"
@@ -74,9 +90,11 @@ def self_test(
         int | None, typer.Option(min=1, help="Number of refits; else the configuration's.")
     ] = None,
     seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Refit to data simulated from the fit: errors.csv."""
-    with klamz.computing(resume=out):
+    with klamz.computing(workers=workers, scheduler=scheduler, resume=out):
         result = klamz.self_test(klamz.fit(config), replicates, seed, progress=True)
         result.save(out)
     message = f"{len(result.converged)} replicates, of which {result.failures} failed"

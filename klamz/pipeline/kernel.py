@@ -15,9 +15,9 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
+from klamz.analysis.parallel import STAGE_SCHEDULER
 from klamz.scratch import scratch_folder
-
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+from klamz.threads import ONE_THREAD
 
 # A socket's path may have 103 bytes on macOS. This leaves room for the names added to it.
 _LONGEST_FOLDER = 60
@@ -47,14 +47,17 @@ class _Manager(AsyncKernelManager):
 
 
 @contextmanager
-def kernel(folder: Path, stop: Event) -> Iterator[AsyncKernelManager]:
+def kernel(folder: Path, stop: Event, scheduler: str | None = None) -> Iterator[AsyncKernelManager]:
     """Start a kernel working in `folder`. Setting `stop`, from any thread, abandons it."""
     with scratch_folder(_short_folder()) as private:
         manager = _Manager(stop, connection_file=os.path.join(private, "kernel.json"))
         if os.name == "posix" and zmq.has("ipc"):
             manager.transport, manager.ip = "ipc", os.path.join(private, "ipc")
         try:
-            run_sync(manager.start_kernel)(cwd=str(folder), env=_environment(str(private)))
+            environment = _environment(str(private))
+            if scheduler:
+                environment[STAGE_SCHEDULER] = scheduler
+            run_sync(manager.start_kernel)(cwd=str(folder), env=environment)
             yield manager
         finally:
             for client in manager.clients:
@@ -70,7 +73,7 @@ def _short_folder() -> str:
 
 def _environment(private: str) -> dict[str, str]:
     """One BLAS thread, and none of the user's IPython start-up files."""
-    environment = {**os.environ, **dict.fromkeys(_THREADS, "1"), "IPYTHONDIR": private}
+    environment = {**os.environ, **ONE_THREAD, "IPYTHONDIR": private}
     environment.pop("MPLBACKEND", None)
     # A kernel always claims a terminal. Progress bars should animate only on a real one.
     environment.setdefault("TTY_COMPATIBLE", "1" if sys.stderr.isatty() else "0")

@@ -30,12 +30,14 @@ def execute(
     output: str | Path,
     parameters: Mapping[str, Any],
     stop: Event | None = None,
+    scheduler: str | None = None,
 ) -> None:
     """Run `notebook` and, if every cell succeeds, save it with its results as `output`.
 
     The notebook works in its own folder, as it does in JupyterLab, and `Path` parameters reach it
     as absolute paths. What it writes to standard error is shown as it comes. An InputError in a
-    cell is raised again here; any other failure is a NotebookError.
+    cell is raised again here; any other failure is a NotebookError. Its maps go to the Dask
+    `scheduler`, if there is one.
     """
     notebook = Path(notebook).absolute()
     source = jupytext.read(notebook)
@@ -47,7 +49,7 @@ def execute(
     }
     values = json.loads(json.dumps(dict(parameters), default=os.path.abspath))
     try:
-        with kernel(notebook.parent, stop or Event()) as manager:
+        with kernel(notebook.parent, stop or Event(), scheduler) as manager:
             executed = papermill.execute_notebook(
                 source, None, values, progress_bar=False, stderr_file=sys.stderr, km=manager
             )

@@ -10,8 +10,12 @@ from typing import TypeVar
 Task = TypeVar("Task", bound=Hashable)
 
 
-def run_tasks(needs: Mapping[Task, Iterable[Task]], run: Callable[[Task, Event], None]) -> None:
-    """Call `run(task, stop)` for each task, on as many threads as there are cores.
+def run_tasks(
+    needs: Mapping[Task, Iterable[Task]],
+    run: Callable[[Task, Event], None],
+    workers: int | None = None,
+) -> None:
+    """Call `run(task, stop)` for each task, on `workers` threads or else one for each core.
 
     Threads suffice, as each only waits on a kernel. A failure or an interrupt sets `stop`, and is
     raised once the running tasks have given up.
@@ -21,7 +25,7 @@ def run_tasks(needs: Mapping[Task, Iterable[Task]], run: Callable[[Task, Event],
     stop = Event()
     running: dict[Future[None], Task] = {}
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = ThreadPoolExecutor(cores)
+    pool = ThreadPoolExecutor(workers or cores)
     try:
         while order.is_active():
             for task in order.get_ready():

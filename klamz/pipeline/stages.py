@@ -9,6 +9,7 @@ from pathlib import Path
 from threading import Event
 
 import klamz
+from klamz.analysis.parallel import check_workers, computing, settings
 from klamz.errors import InputError
 from klamz.outputs import safe_name, sha256
 from klamz.pipeline import record
@@ -51,7 +52,7 @@ class _Area:
             inputs[stage] = record.fingerprint(config.name, data, notebook, library, earlier)
         return cls(config, folder, list(sources), inputs)
 
-    def run(self, stage: str, stop: Event) -> None:
+    def run(self, stage: str, stop: Event, scheduler: str | None) -> None:
         folder = self.folder / stage
         if record.is_current(folder, self.inputs[stage]):
             return
@@ -59,7 +60,7 @@ class _Area:
         with record.recording(folder, self.inputs[stage], sources) as out:
             sys.stderr.write(f"{self.folder.name}: {stage}\n")
             parameters = {"config": self.config, "out": out, "stages": self.folder}
-            _execute(stage, out, parameters, stop)
+            _execute(stage, out, parameters, stop, scheduler)
 
     def converged(self) -> bool:
         summary = (self.folder / "fit" / "summary.json").read_text(encoding="utf-8")
@@ -75,12 +76,20 @@ def run_stage(stage: str, config: str | Path, stages: str | Path) -> None:
 
 
 def build_report(
-    configs: Sequence[str | Path], out: str | Path, stages: str | Path | None = None
+    configs: Sequence[str | Path],
+    out: str | Path,
+    stages: str | Path | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> bool:
     """Write the appendix to `out`, a chapter to a configuration. True if every fit converged.
 
     Each configuration's stages are kept in a folder of its name under `stages`, by default
     `out`/stages. Nothing is written until every configuration has loaded.
+
+    `workers` stages run side by side, and their refits go to the Dask `scheduler`. The defaults
+    are those of `klamz.computing`, and otherwise a stage for each core and no cluster.
     """
     out = Path(out)
     root = Path(out / "stages" if stages is None else stages).absolute()
@@ -92,7 +101,13 @@ def build_report(
         _Area.load(path, root / name, library)
         for path, name in zip(paths, _folder_names(paths), strict=True)
     ]
-    _run_all(areas, STAGES)
+    chosen = settings()
+    if workers is not None:
+        check_workers(workers)
+    elif chosen.workers:
+        workers = chosen.workers.count
+    with computing(scheduler=scheduler):
+        _run_all(areas, STAGES, workers, settings().scheduler)
 
     parts = [part for area in areas for part in (area.folder.name, *area.inputs.values())]
     inputs = record.fingerprint(parts, sha256(_notebook("report")))
@@ -120,10 +135,12 @@ def _notebook(name: str) -> Path:
     return NOTEBOOKS / f"{name}.py"
 
 
-def _execute(name: str, folder: Path, parameters: dict, stop: Event) -> None:
+def _execute(
+    name: str, folder: Path, parameters: dict, stop: Event, scheduler: str | None = None
+) -> None:
     from klamz.pipeline.notebook import execute  # slow to import, and a current stage needs none
 
-    execute(_notebook(name), folder / f"{name}.ipynb", parameters, stop)
+    execute(_notebook(name), folder / f"{name}.ipynb", parameters, stop, scheduler)
 
 
 def _folder_names(configs: list[Path]) -> list[str]:
@@ -139,7 +156,12 @@ def _folder_names(configs: list[Path]) -> list[str]:
     return names
 
 
-def _run_all(areas: list[_Area], wanted: Iterable[str]) -> None:
+def _run_all(
+    areas: list[_Area],
+    wanted: Iterable[str],
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> None:
     """Run the wanted stages of every area, and the stages that they need."""
     names = set(wanted)
     for stage in reversed(STAGES):
@@ -151,4 +173,4 @@ def _run_all(areas: list[_Area], wanted: Iterable[str]) -> None:
         for area in areas
         if stage in names
     }
-    run_tasks(tasks, lambda task, stop: task[0].run(task[1], stop))
+    run_tasks(tasks, lambda task, stop: task[0].run(task[1], stop, scheduler), workers)
