@@ -19,7 +19,7 @@ from klamz.scratch import scratch_folder
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["publishing", "safe_name", "sha256", "write_csv", "write_json"]
+__all__ = ["publishing", "safe_name", "sha256", "write_csv", "write_json", "write_long_csv"]
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?")
@@ -39,6 +39,17 @@ def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
         if dtype.kind not in "biufmM":
             table.isetitem(position, frame.iloc[:, position].astype(object).map(_cell))
     table.to_csv(path, index=False, float_format="%.10g", lineterminator="\n", encoding="utf-8")
+
+
+def write_long_csv(parts: Iterable[pd.DataFrame], path: str | Path) -> None:
+    """Write numeric rows as `write_csv` does, part by part and several times as fast."""
+    with open(path, "w", encoding="utf-8", newline="") as file:
+        for number, part in enumerate(parts):
+            if number == 0:
+                file.write(",".join(map(_cell, part.columns)) + "\n")
+            row = ",".join("%.10g" if kind.kind == "f" else "%s" for kind in part.dtypes) + "\n"
+            rows = zip(*(part[name].tolist() for name in part), strict=True)
+            file.write("".join(map(row.__mod__, rows)).replace("nan", ""))
 
 
 def _cell(value: Any) -> Any:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from klamz.analysis.parallel import chunks
 from klamz.analysis.replicates import refit_replicates
 from klamz.analysis.resampling import METHODS, resample
 from klamz.analysis.result import Fit, header
@@ -14,7 +15,7 @@ from klamz.analysis.spread import draw_statistics
 from klamz.errors import InputError
 from klamz.estimate.arrays import Data
 from klamz.inputs.validate import nearest
-from klamz.outputs import publishing, write_csv, write_json
+from klamz.outputs import publishing, write_csv, write_json, write_long_csv
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -45,14 +46,17 @@ class Bootstrap:
     @property
     def replicates(self) -> pd.DataFrame:
         """replicate, converged, year and the model's key series, failures included."""
-        years, count = self.fit.model.years, len(self.converged)
+        return self._rows(range(len(self.converged)))
+
+    def _rows(self, replicates: range) -> pd.DataFrame:
+        years, at = self.fit.model.years, np.array(replicates)
         return pd.DataFrame(
             {
-                "replicate": np.repeat(np.arange(1, count + 1), len(years)),
-                "converged": np.repeat(self.converged, len(years)),
-                "year": np.tile(years, count),
+                "replicate": np.repeat(at + 1, len(years)),
+                "converged": np.repeat(self.converged[at], len(years)),
+                "year": np.tile(years, len(at)),
             }
-            | {name: values.ravel() for name, values in self.series.items()}
+            | {name: values[at].ravel() for name, values in self.series.items()}
         )
 
     def statistics(self, level: float = 0.8) -> pd.DataFrame:
@@ -69,7 +73,8 @@ class Bootstrap:
             "failures": self.failures,
         }
         with publishing(folder, inputs=self.fit.model.log.sources) as scratch:
-            write_csv(self.replicates, scratch / "replicates.csv")
+            parts = map(self._rows, chunks(len(self.converged), 1000))
+            write_long_csv(parts, scratch / "replicates.csv")
             write_csv(self.statistics(), scratch / "statistics.csv")
             write_json(header(self.fit.model) | counts, scratch / "bootstrap.json")
 

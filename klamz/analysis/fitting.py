@@ -31,7 +31,9 @@ def fit(model: Model | str | Path) -> Fit:
 
 def fit_from(model: Model, starts: np.ndarray) -> Fit:
     """The lowest minimum reached from these starts."""
-    theta, values = newton(model.objective, starts, model.data, model.parameters.additive)
+    theta, values = newton(
+        model.objective, starts, model.data, model.parameters.additive, rivals=True
+    )
     return fit_at(model, theta[values.argmin()])
 
 

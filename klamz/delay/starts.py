@@ -23,10 +23,13 @@ def start_values(model: "DelayDifference") -> np.ndarray:
     if simple is model:
         return _grid_starts(model)
     grid = _grid_starts(simple)
-    theta, values = newton(simple.objective, grid, simple.data, simple.parameters.additive)
+    theta, values = newton(
+        simple.objective, grid, simple.data, simple.parameters.additive, rivals=True
+    )
     theta = theta.clip(grid - 4, grid + 4)  # what ran off to infinity would never come back
     starts = []
-    for row in theta[np.unique(values.round(3), return_index=True)[1]]:
+    levels, first = np.unique(values.round(3), return_index=True)
+    for row in theta[first[: max(1, np.isfinite(levels).sum())]]:
         state = simple.state(row[None], simple.data)
         guesses = {name: value for part in model.parts for name, value in part.guess(state).items()}
         starts.append(model.parameters.pack(state.p | guesses))

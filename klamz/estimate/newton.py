@@ -9,6 +9,7 @@ from klamz.estimate.derivatives import batches, quadratic_model
 # until its curvature has gone, and cannot pass for an estimate.
 _TOLERANCE = 1e-8
 _LONGEST_STEP = 3.0
+_SAME_VALLEY = 0.15
 _DAMPING = np.array([0, 0, 0, 0.003, 0.03, 0.3, 3, 30, 1000])
 _STRETCH = np.array([1, 2, 0.4, 1, 1, 1, 1, 1, 1])
 
@@ -19,11 +20,13 @@ def newton(
     data: Data,
     additive: np.ndarray | None = None,
     iterations: int = 200,
+    rivals: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The minimum reached from each start, and its value.
 
     Each iteration tries a range of steps as one batch, and takes the best. Where parameters are
-    `additive`, those include steps along straight lines of e^θ.
+    `additive`, those include steps along straight lines of e^θ. If the starts are `rivals` for
+    one problem, any that comes close to a better one gives up, with an infinite value.
     """
     theta = np.array(starts, dtype=float)
     values = np.full(len(theta), np.inf)
@@ -55,6 +58,10 @@ def newton(
         theta[searching[better]] = trials[better, tried.argmin(axis=1)[better]]
         values[searching[better]] = tried.min(axis=1)[better]
         active = np.setdiff1d(active, searching[~better])
+        if rivals:
+            near = np.abs(theta[active, None] - theta).max(axis=2) < _SAME_VALLEY
+            beaten = (near & (values < values[active, None])).any(axis=1)
+            values[active[beaten]], active = np.inf, active[~beaten]
         if not len(active):
             break
     return theta, values
