@@ -25,7 +25,7 @@ def highest_F(net_growth: Array) -> Array:
     A stock that outgrows M yields most at a finite F, and beyond it the catch equation has a
     second root. The cap falls as G − M rises, so as to stay below that peak.
     """
-    return F_CAP / (1 + np.maximum(net_growth, 0.0))
+    return F_CAP / (1 + numpy.maximum(net_growth, 0.0))
 
 
 def fishing_mortality(C: Array, B: Array, G: Array, M: Array, known: Array = None) -> Array:
@@ -39,7 +39,7 @@ def fishing_mortality(C: Array, B: Array, G: Array, M: Array, known: Array = Non
     highest = highest_F(untraced(net_growth))
     F = _solve(share, net_growth, highest, known)
     short = untraced(F) >= highest
-    if not short.any():
+    if not numpy.count_nonzero(short):
         return F
     cap = highest_F(net_growth)
     mean = exprel(net_growth - cap)

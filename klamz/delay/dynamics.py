@@ -7,7 +7,8 @@ animals in S weighed one year earlier.
 from dataclasses import dataclass
 from functools import cached_property
 
-import autograd.numpy as np
+import autograd.numpy as anp
+import numpy as np  # autograd traces its ufuncs too, and they are quicker in the loop over years
 
 from klamz.delay.catch import fishing_mortality
 from klamz.delay.growth import old_growth, stock_growth
@@ -90,7 +91,7 @@ def population_from_catch(
 def _F_between(B: Array, U_next: Array, M: Array, C: Array) -> Array:
     """U_next = e^(−F − M) B gives F back, without solving the catch equation again."""
     F = np.log(B / U_next) - M
-    return F if np.all(C) else np.where(C > 0, F, 0.0)
+    return F if np.all(C) else anp.where(C > 0, F, 0.0)
 
 
 def population_from_F(

@@ -1,6 +1,6 @@
 """Somatic growth: its instantaneous rates per year, which are zero with ρ = 0, and its curve."""
 
-import autograd.numpy as np
+import numpy as np
 
 from klamz.estimate.arrays import Array
 

@@ -40,9 +40,9 @@ def start_values(model: "DelayDifference") -> np.ndarray:
 
 
 def _grid_starts(model: "DelayDifference") -> np.ndarray:
-    """The best of a grid of stocks with constant recruitment, and the best far above and below it in F.
+    """The best of a grid of stocks, and the best at a far higher and a far lower F.
 
-    The grid holds the stocks that the mean catch would keep in equilibrium at each of a wide
+    The grid holds the stocks that constant recruitment and the mean catch would keep at a wide
     range of F. The objective can have a minimum at high F and another at low F.
     """
     catch = model.catch["catch"].mean() or model.indices["value"].mean() * _F[12]
