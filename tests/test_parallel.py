@@ -97,6 +97,11 @@ def small_chunks(monkeypatch):
     monkeypatch.setattr(replicates, "_CHUNK_ELEMENTS", 1)
 
 
+@pytest.fixture
+def stock(tmp_path):
+    return Stock(tmp_path, years=12)
+
+
 def files(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
@@ -109,7 +114,7 @@ def test_one_seed_gives_the_same_files_on_one_worker_on_four_and_on_a_cluster(
         ("4", "--workers", 4),
         ("c", "--scheduler", cluster),
     ]:
-        arguments = ("--out", tmp_path / name, "--replicates", 40, "--seed", 3, *options)
+        arguments = ("--out", tmp_path / name, "--replicates", 31, "--seed", 3, *options)
         assert run("bootstrap", stock.config, *arguments)[0] == 0
     assert "replicates.csv" in files(tmp_path / "1")
     assert files(tmp_path / "1") == files(tmp_path / "4") == files(tmp_path / "c")
@@ -214,7 +219,8 @@ def test_a_killed_worker_loses_nothing_and_repeats_nothing(fit, tmp_path, monkey
         assert status == 2 and "has no workers" in error
 
 
-def test_an_unreachable_scheduler_is_bad_input(stock, run, tmp_path):
+def test_an_unreachable_scheduler_is_bad_input(stock, run, tmp_path, monkeypatch):
+    monkeypatch.setattr("klamz.analysis.cluster._CONNECT_SECONDS", 0.3)
     with socket.create_server(("127.0.0.1", 0)) as ours:
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
     status, error = run("report", stock.config, "--out", tmp_path / "out", "--scheduler", address)
