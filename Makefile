@@ -17,7 +17,7 @@ export VECLIB_MAXIMUM_THREADS := 1
 
 MAKEFLAGS += --no-builtin-rules
 .DEFAULT_GOAL := help
-.PHONY: help report docs configuration calibration test lint lab lock clean FORCE
+.PHONY: help report docs configuration calibration bench test lint lab lock clean FORCE
 
 help:
 	@echo 'make report     the appendix, as reports/STOCK/appendix.html, .pdf and .docx'
@@ -28,6 +28,7 @@ help:
 	@echo 'make diagnostics  peels, jitter, hindcast, leave-one-out, self-test and the checklist'
 	@echo 'make advice       projections and catch advice'
 	@echo 'make calibration  measure bias and the coverage of intervals on simulated stocks (slow)'
+	@echo 'make bench      time klamz beside TMB, as reports/bench/speed.md (slow; needs R; BENCH=--quick)'
 	@echo 'make docs       the manual, as reports/manual/index.html'
 	@echo 'make configuration  write docs/configuration.md from the schema'
 	@echo 'make lab        open the notebooks in JupyterLab'
@@ -61,6 +62,9 @@ lint: $(INSTALLED)
 
 calibration: $(INSTALLED)
 	$(BIN)/python benchmarks/calibration.py
+
+bench: $(INSTALLED)
+	$(BIN)/python benchmarks/speed.py $(BENCH)
 
 lab: $(INSTALLED) $(LAB_SETTINGS)
 	PATH="$$PWD/$(BIN):$$PATH" $(BIN)/python -m jupyterlab notebooks
@@ -113,7 +117,7 @@ check = $(if $(call malformed,$2),$(error $1 "$2" is not a name. Start with a le
 
 override STOCK := $(value STOCK)
 override AREA := $(value AREA)
-$(call check,STOCK,$(STOCK),example manual)
+$(call check,STOCK,$(STOCK),bench example manual)
 $(if $(AREA),$(call check,AREA,$(AREA),stages figures tables notebooks))
 
 # ---- The pipeline
