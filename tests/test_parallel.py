@@ -22,7 +22,7 @@ from klamz.analysis.checkpoints import Checkpoints
 from klamz.analysis.parallel import parallel_map
 from klamz.errors import InputError, Problem
 from klamz.pipeline import stages
-from klamz.threads import ONE_THREAD
+from klamz.pipeline.processes import ONE_THREAD
 
 ROOT = Path(__file__).parents[1]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -5,25 +5,19 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Se
 from contextlib import ExitStack, closing, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from numbers import Integral
 from pathlib import Path
 from threading import Lock
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from klamz.analysis.checkpoints import Checkpoints
 from klamz.errors import InputError
-from klamz.threads import one_thread
+from klamz.pipeline.processes import STAGE_SCHEDULER, check_workers, one_thread
 
 if TYPE_CHECKING:
     from klamz.analysis.workers import Workers
 
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
-
-STAGE_SCHEDULER = "_KLAMZ_STAGE_SCHEDULER"
-"""The variable through which the pipeline names a scheduler to the kernel of a stage."""
-
-_MOST_WORKERS = 1024
 
 
 @dataclass(frozen=True)
@@ -39,7 +33,7 @@ _settings: ContextVar[Settings] = ContextVar("settings")
 _one_chunk = Lock()
 
 
-def settings() -> Settings:
+def _current() -> Settings:
     return _settings.get(Settings(scheduler=os.environ.get(STAGE_SCHEDULER)))
 
 
@@ -57,7 +51,7 @@ def computing(
     """
     if workers is not None and scheduler is not None:
         raise InputError("workers", "cannot be given with a scheduler", "Give one or the other")
-    chosen = settings()
+    chosen = _current()
     checkpoints = None if resume is None else Checkpoints(Path(resume))
     with ExitStack() as stack:
         if workers is not None:
@@ -78,12 +72,6 @@ def computing(
         checkpoints.clear()
 
 
-def check_workers(workers: int) -> None:
-    if not isinstance(workers, Integral) or not 1 <= workers <= _MOST_WORKERS:
-        remedy = f"Give a whole number from 1 to {_MOST_WORKERS}"
-        raise InputError("workers", f"cannot be {workers!r}", remedy)
-
-
 def chunks(count: int, size: int) -> list[range]:
     """Consecutive ranges that cover `count` items."""
     return [range(start, min(start + size, count)) for start in range(0, count, size)]
@@ -100,7 +88,7 @@ def parallel_map(
     A map can resume if it returns lists of arrays, and `job` states all that they depend on
     besides the chunk.
     """
-    store = settings().checkpoints if job and len(work) > 1 else None
+    store = _current().checkpoints if job and len(work) > 1 else None
     results: list[Any] = [store.load(str(job), chunk) if store else None for chunk in work]
     waiting = {n: work[n] for n, result in enumerate(results) if result is None}
     with closing(_finished(function, waiting)) as finished:
@@ -128,7 +116,7 @@ def _here(function: Callable[[Chunk], Result], chunk: Chunk) -> Result:
 
 
 def _finished(function: Callable, work: Mapping[int, Any]) -> Generator[Any, None, None]:
-    chosen = settings()
+    chosen = _current()
     if chosen.scheduler and work:
         from klamz.analysis.cluster import Cluster
 

@@ -13,7 +13,7 @@ import cloudpickle
 import loky
 
 from klamz.analysis.parallel import run_chunk
-from klamz.threads import ONE_THREAD
+from klamz.pipeline.processes import ONE_THREAD
 
 
 class Workers:

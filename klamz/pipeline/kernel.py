@@ -15,9 +15,8 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
-from klamz.analysis.parallel import STAGE_SCHEDULER
+from klamz.pipeline.processes import ONE_THREAD, STAGE_SCHEDULER
 from klamz.scratch import scratch_folder
-from klamz.threads import ONE_THREAD
 
 # A socket's path may have 103 bytes on macOS. This leaves room for the names added to it.
 _LONGEST_FOLDER = 60

@@ -4,15 +4,16 @@ import json
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
 
 import klamz
-from klamz.analysis.parallel import check_workers, computing, settings
 from klamz.errors import InputError
 from klamz.outputs import safe_name, sha256
 from klamz.pipeline import record
+from klamz.pipeline.processes import check_workers
 from klamz.pipeline.schedule import run_tasks
 
 _HERE = Path(__file__).resolve().parent
@@ -88,8 +89,8 @@ def build_report(
     Each configuration's stages are kept in a folder of its name under `stages`, by default
     `out`/stages. Nothing is written until every configuration has loaded.
 
-    `workers` stages run side by side, and their refits go to the Dask `scheduler`. The defaults
-    are those of `klamz.computing`, and otherwise a stage for each core and no cluster.
+    `workers` stages run side by side, by default one for each core. Their refits go to the Dask
+    `scheduler`, if one is given.
     """
     out = Path(out)
     root = Path(out / "stages" if stages is None else stages).absolute()
@@ -101,13 +102,10 @@ def build_report(
         _Area.load(path, root / name, library)
         for path, name in zip(paths, _folder_names(paths), strict=True)
     ]
-    chosen = settings()
     if workers is not None:
         check_workers(workers)
-    elif chosen.workers:
-        workers = chosen.workers.count
-    with computing(scheduler=scheduler):
-        _run_all(areas, STAGES, workers, settings().scheduler)
+    with nullcontext() if scheduler is None else klamz.computing(scheduler=scheduler):
+        _run_all(areas, STAGES, workers, scheduler)
 
     parts = [part for area in areas for part in (area.folder.name, *area.inputs.values())]
     inputs = record.fingerprint(parts, sha256(_notebook("report")))
