@@ -70,14 +70,17 @@ refits <- function(optimiser, count) {
 model <- tape(steps)
 base_objective <- model$fn(base)
 root <- t(chol(solve(model$he(base))))
+trial <- min(data$trial, nrow(resampled))
 trials <- do.call(rbind, lapply(names(optimisers), function(name) {
-  refits(optimisers[[name]], 2) # R compiles a function on its first calls
-  result <- refits(optimisers[[name]], min(data$trial, nrow(resampled)))
+  # The first calls let R compile its functions, and are trial enough of a very slow optimiser.
+  result <- refits(optimisers[[name]], min(3, trial))
+  if (max(result[, "seconds"]) < 1.5) result <- refits(optimisers[[name]], trial)
   data.frame(optimiser = name, refits = nrow(result), seconds = max(result[, "seconds"]),
              failures = sum(!result[, "reached"] | result[, "short"]))
 }))
 # The preconditioned form borrows klamz's method. It is reported, but is not TMB as it is used.
 usual <- head(trials, 3)
+usual <- usual[usual$refits == max(usual$refits), ]
 usual <- usual[usual$failures <= min(usual$failures) + 0.05 * usual$refits, ]
 chosen <- usual$optimiser[which.min(usual$seconds)]
 
