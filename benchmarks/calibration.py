@@ -9,7 +9,7 @@ from pathlib import Path
 import cloudpickle
 import numpy as np
 import pandas as pd
-from operating_model import FISHING, QUANTITIES, SIGMA_R, simulate, template, with_data
+from operating_model import FISHING, QUANTITIES, SIGMA_R, simulate, template, with_data, with_sigma
 
 import klamz
 from klamz.analysis.fitting import marginal_fits
@@ -60,7 +60,7 @@ def study(sampled: int, chunk: tuple[str, range]) -> list[np.ndarray]:
     stock, numbers = chunk
     with tempfile.TemporaryDirectory() as folder:
         fixed = template(stock, Path(folder))
-        low = fixed.changed({"recruitment": {"sigma": SIGMA_R / 3}})
+        low = with_sigma(fixed, SIGMA_R / 3)
         marginal = fixed.changed({"recruitment": {"sigma": "marginal"}})
     sets, truths = zip(*(simulate(stock, number) for number in numbers), strict=True)
     fits = [klamz.fit(with_data(fixed, data)) for data in sets]
@@ -79,6 +79,11 @@ def study(sampled: int, chunk: tuple[str, range]) -> list[np.ndarray]:
         for method, interval in zip(METHODS, bootstraps(fit, METHODS, number), strict=True):
             intervals[f"{method} bootstrap, σ_R fixed at the truth"] = interval
         intervals["priors bootstrap, Laplace"] = bootstraps(laplace, ("priors",), number)[0]
+        if laplace.converged:
+            refitted = klamz.fit(with_data(with_sigma(fixed, laplace.values["sigma_r"]), data))
+            intervals["delta, σ_R fixed at its Laplace estimate"] = delta(refitted)
+            name = "priors bootstrap, σ_R fixed at its Laplace estimate"
+            intervals[name] = bootstraps(refitted, ("priors",), number)[0]
         if number < sampled:
             intervals["MCMC"] = posterior(klamz.fit(with_data(marginal, data)), number)
         rows += [

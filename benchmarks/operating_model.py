@@ -81,3 +81,12 @@ def with_data(model: Model, data: dict[str, np.ndarray]) -> Model:
     changed.catch = model.catch.assign(landings=data["removals"][0], catch=data["removals"][0])
     values = np.exp(np.concatenate([data[f"index.{name}"][0] for name in CV]))
     return changed.with_indices(model.indices.assign(value=values))
+
+
+def with_sigma(model: Model, sigma: float) -> Model:
+    """The model with σ_R fixed at this value."""
+    changed, settings = copy.copy(model), model.config.recruitment
+    recruitment = settings.model_copy(update={"sigma": float(sigma)})
+    changed.config = model.config.model_copy(update={"recruitment": recruitment})
+    changed.prepare()
+    return changed

@@ -1,11 +1,12 @@
 """Components of an objective function, and the kernels that every model builds them from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import autograd.numpy as np
 
-from klamz.estimate.arrays import Array, weighted_sum
+from klamz.estimate.arrays import Array, columns, weighted_sum
 
 Role = Literal["index", "data", "prior", "penalty"]
 
@@ -25,6 +26,8 @@ class Term:
     sd: Array = 1.0
     weight: Array = 1.0
     trials: Array = None
+    sample: Callable[[Array], Array] | None = None
+    """For any other distribution: turns uniform numbers into observations."""
 
 
 def log_sd(cv: Array) -> Array:
@@ -76,3 +79,14 @@ def binomial_term(observed: Array, expected: Array, trials: Array, weight: Array
 
     total = gain(observed, expected) + gain(1 - observed, 1 - expected + 1e-15)
     return Term(-np.sum(weight * trials * total, axis=-1), "data", expected, 1.0, weight, trials)
+
+
+def log_catchability(log_index: Array, log_available: Array, precision: Array) -> Array:
+    """ln Q: the mean of ln(I / A), weighted by w / σ². This is its maximum-likelihood value."""
+    return columns(weighted_sum(log_index - log_available, precision / precision.sum()), None)
+
+
+def lognormal_prior(mean: float, cv: float) -> tuple[float, float]:
+    """Centre μ = ln(mean) − φ²/2 and standard deviation φ = √ln(1 + CV²) of ln Q."""
+    phi = log_sd(cv)
+    return np.log(mean) - phi**2 / 2, phi

@@ -16,7 +16,10 @@ from klamz.model import Model
 from klamz.status import year_span
 
 # Imported on demand, so that one model never loads another.
-_MODELS = {"delay-difference": ("klamz.delay.model", "DelayDifference")}
+_MODELS = {
+    "delay-difference": ("klamz.delay.model", "DelayDifference"),
+    "catch-at-age": ("klamz.catch_at_age.model", "CatchAtAge"),
+}
 
 
 def load(config: str | Path, changes: Mapping[str, Any] | None = None) -> Model:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from klamz.errors import InputError
-from klamz.estimate.arrays import Array, Data
+from klamz.estimate.arrays import Array, Data, Function
 from klamz.estimate.parameters import Parameters
 from klamz.inputs.assessment import Assessment
 from klamz.inputs.config import ConfigFile
@@ -79,6 +79,12 @@ class Model(ABC):
         """The changes that a reviewer would ask of this kind of model."""
         return []
 
+    def tables(
+        self, theta: np.ndarray, delta_method: Callable[[Function], np.ndarray]
+    ) -> dict[str, pd.DataFrame]:
+        """Further results at one point, by file name, given a source of standard errors."""
+        return {}
+
     def future(self, theta: np.ndarray, data: Data) -> "Future":
         """The stock that each member of the batch leaves behind, ready to be projected."""
         raise InputError(self.name, "cannot be projected", "Remove [projection]")
@@ -91,6 +97,10 @@ class Model(ABC):
     def in_numbers(self) -> bool:
         """Whether `biomass` is a count of animals."""
         return False
+
+    @property
+    def recruitment_units(self) -> str:
+        return self.units
 
     def terms(self, theta: Array, data: Data) -> dict[str, Term]:
         """Every component of the objective."""

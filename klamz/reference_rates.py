@@ -1,8 +1,8 @@
 """Reference fishing mortalities, from any model's equilibrium curves.
 
-A curve is a function of F, and of arguments with shape (batch, 1), that works element by
-element. Each result has shape (batch, 1), is differentiable in the arguments, and is NaN if no F
-up to 3 qualifies.
+A curve is a function of F, and of arguments with shape (batch, 1) or (batch, 1, ages), that works
+element by element. Each result has shape (batch, 1), is differentiable in the arguments, and is NaN
+if no F up to 3 qualifies.
 """
 
 from collections.abc import Callable
@@ -39,7 +39,7 @@ def F_at_fraction(curve: Curve, fraction: float, *args: Array) -> Array:
 
 def _slope(curve: Curve) -> Curve:
     def slope(F: Array, *args: Array) -> Array:
-        full = np.zeros(np.broadcast_shapes(*(getattr(x, "shape", ()) for x in (F, *args))))
+        full = np.zeros(np.broadcast_shapes(*(getattr(x, "shape", ())[:2] for x in (F, *args))))
         return elementwise_grad(curve)(F + full, *args)
 
     return slope

@@ -69,7 +69,9 @@ def redraw(
             flat = stratified_column([source, zlib.crc32(key.encode())], replicates)
         u = flat.reshape(len(replicates), *data[key].shape[1:]).clip(1e-16)
         active = np.asarray(term.weight) > 0
-        if term.trials is None:
+        if term.sample:
+            drawn = term.sample(u)
+        elif term.trials is None:
             drawn = term.expected + ndtri(u) * term.sd / np.sqrt(np.where(active, term.weight, 1))
         else:
             from scipy.stats import binom

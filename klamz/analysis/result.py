@@ -13,8 +13,8 @@ import pandas as pd
 
 import klamz
 from klamz.errors import InputError
-from klamz.estimate.arrays import Array, Data
-from klamz.estimate.derivatives import jacobian
+from klamz.estimate.arrays import Array, Data, Function
+from klamz.estimate.derivatives import jacobian, value_and_gradient
 from klamz.inputs.validate import nearest
 from klamz.likelihood import Term
 from klamz.model import Model
@@ -81,12 +81,25 @@ class Fit:
             estimates = self.model.estimates(theta, data)
             return anp.concatenate([estimates[n].reshape(len(theta), -1) for n in names], axis=1)
 
-        J = jacobian(stacked, self.theta, self.model.data)
-        se = np.sqrt(np.maximum(((J @ self.covariance) * J).sum(axis=1), 0))
+        se = self.delta_method(stacked)
         ends = np.cumsum([errors[name].size for name in names])
         for name, block in zip(names, np.split(se, ends[:-1]), strict=True):
             errors[name] = block.reshape(errors[name].shape)
         return errors
+
+    def delta_method(self, f: Function) -> np.ndarray:
+        """The standard error of each output of a function of the parameters."""
+        if self.covariance is None:
+            with np.errstate(all="ignore"):
+                return np.full(f(self.theta[None], self.model.data).shape[1], np.nan)
+        J = jacobian(f, self.theta, self.model.data)
+        return np.sqrt(np.maximum(((J @ self.covariance) * J).sum(axis=1), 0))
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The further tables that this kind of model gives, such as numbers at age."""
+        with np.errstate(all="ignore"):
+            return self.model.tables(self.theta, self.delta_method)
 
     @property
     def q(self) -> dict[str, float]:
@@ -141,7 +154,7 @@ class Fit:
             return anp.concatenate([values[name] for name in layout.blocks], axis=1)
 
         se = np.nan if self.covariance is None else np.sqrt(np.diag(self.covariance))
-        slope = np.diag(jacobian(natural, self.theta, {}))
+        slope = value_and_gradient(lambda *x: natural(*x).sum(axis=1), self.theta[None], {})[1][0]
         value = natural(self.theta[None], {})[0]
         return pd.DataFrame({"name": layout.names, "value": value, "se": se * slope})
 
@@ -190,6 +203,8 @@ class Fit:
         with publishing(folder, inputs=self.model.log.sources) as scratch:
             for name in ("timeseries", "residuals", "parameters"):
                 write_csv(getattr(self, name), scratch / f"{name}.csv")
+            for name, table in self.tables.items():
+                write_csv(table, scratch / f"{name}.csv")
             write_json(self.summary, scratch / "summary.json")
 
 

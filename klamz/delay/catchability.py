@@ -2,19 +2,7 @@
 
 import autograd.numpy as np
 
-from klamz.estimate.arrays import Array, columns, weighted_sum
-from klamz.likelihood import log_sd
-
-
-def log_catchability(log_index: Array, log_available: Array, precision: Array) -> Array:
-    """ln Q: the mean of ln(I / A), weighted by w / σ². This is its maximum-likelihood value."""
-    return columns(weighted_sum(log_index - log_available, precision / precision.sum()), None)
-
-
-def lognormal_prior(mean: float, cv: float) -> tuple[float, float]:
-    """Centre μ = ln(mean) − φ²/2 and standard deviation φ = √ln(1 + CV²) of ln Q."""
-    phi = log_sd(cv)
-    return np.log(mean) - phi**2 / 2, phi
+from klamz.estimate.arrays import Array
 
 
 def beta_shapes(mean: float, cv: float, low: float, high: float) -> tuple[float, float]:

@@ -24,13 +24,3 @@ def yield_per_recruit(F: Array, M: Array, rho: Array, J: Array) -> Array:
 def spawners_per_recruit(F: Array, M: Array, rho: Array, J: Array, new: float, old: float) -> Array:
     """φ = m_new + m_old (B / R − 1)."""
     return spawning_biomass(1.0, biomass_per_recruit(F, M, rho, J) - 1, new, old)
-
-
-def beverton_holt_equilibrium(phi: Array, alpha: Array, beta: Array) -> Array:
-    """R = e^α − e^β / φ. It is negative where the stock cannot replace itself."""
-    return np.exp(alpha) - np.exp(beta) / phi
-
-
-def ricker_equilibrium(phi: Array, alpha: Array, beta: Array) -> Array:
-    """R = (α + ln φ) / (e^β φ). It is negative where the stock cannot replace itself."""
-    return (alpha + np.log(phi)) / (np.exp(beta) * phi)

@@ -1,6 +1,6 @@
 """The delay-difference model, assembled from its parts."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import autograd.numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from klamz.delay import production, tables
 from klamz.delay.dynamics import population_from_catch, population_from_F
 from klamz.delay.growth import new_growth
-from klamz.delay.parts.base import Part, State
+from klamz.delay.parts.base import State
 from klamz.delay.parts.biology import Growth, Mortality
 from klamz.delay.parts.fishery import Fishery
 from klamz.delay.parts.presence import Presence
@@ -23,19 +23,18 @@ from klamz.delay.starts import start_values
 from klamz.delay.writing import as_tables
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data
-from klamz.estimate.parameters import Parameters
 from klamz.inputs.config import ConfigFile
 from klamz.inputs.schema import Change
 from klamz.inputs.validate import nearest, validate
-from klamz.likelihood import Term
 from klamz.model import Model
+from klamz.parts import Assembled
 from klamz.status import Recipes, year_span
 
 if TYPE_CHECKING:
     from klamz.future import Future
 
 
-class DelayDifference(Model):
+class DelayDifference(Assembled):
     signed = frozenset(
         {"production", "expected_production", "recruitment_rate", "effect"}
         | {"recruitment_alpha", "recruitment_beta", "recruitment_step"}
@@ -59,7 +58,7 @@ class DelayDifference(Model):
         self.surveys = {
             name: Survey(self, name)
             for name in self.config.index
-            if self._has_data(name, self.observations(name)["weight"])
+            if self.has_data(name, self.observations(name)["weight"])
         }
         if not self.surveys:
             where = self.file.where("years")
@@ -67,18 +66,11 @@ class DelayDifference(Model):
         parts = [self.fishery, *self.surveys.values(), *self._ratios(), self.recruits, self.start]
         parts += [self.growth, self.mortality, self.equilibrium]
         for name, rows in self.presence.items():
-            if self._has_data(name, rows["weight"] * self.config.presence[name].emphasis):
+            if self.has_data(name, rows["weight"] * self.config.presence[name].emphasis):
                 parts.append(Presence(self, name))
         if self.config.production:
             parts.append(ProductionCurve(self.config.production))
-        self.parts = list(_flatten(parts))
-        self.parameters = Parameters(block for part in self.parts for block in part.parameters)
-        self.data = {key: values for part in self.parts for key, values in part.data.items()}
-
-    def _has_data(self, name: str, weights: Array) -> bool:
-        if not (weights > 0).any():
-            self.log.note(f"The index {name} has no data in these years, and drops out.")
-        return (weights > 0).any()
+        self.assemble(parts)
 
     def _ratios(self) -> Iterator[Ratio]:
         pairs = [{ratio.numerator, ratio.denominator} for ratio in self.config.q_ratio]
@@ -98,7 +90,6 @@ class DelayDifference(Model):
         return self.config.growth is None
 
     def state(self, theta: Array, data: Data) -> State:
-        """Run the population through the years."""
         p = self.parameters.unpack(theta)
         R, M, rho = np.exp(p["log_recruitment"]), self.mortality.M(p), self.growth.rho(p)
         G_new = new_growth(rho, self.biology["J"])
@@ -109,24 +100,15 @@ class DelayDifference(Model):
             stock = population_from_catch(S_1, U_1, R, data["removals"], M, rho, G_new)
         return State(p, data, stock, self.biology)
 
-    def likelihood(self, theta: Array, data: Data) -> dict[str, Term]:
-        s = self.state(theta, data)
-        return {name: term for part in self.parts for name, term in part.terms(s).items()}
-
-    def recipes(self, theta: Array, data: Data) -> Recipes:
-        s = self.state(theta, data)
-        recipes: Recipes = {"biomass": lambda: s.stock.B, "recruitment": lambda: s.stock.R}
-        for part in self.parts:
-            recipes |= part.recipes(s)
-        return recipes | {
+    def own_recipes(self, s: State) -> Recipes:
+        return {
+            "biomass": lambda: s.stock.B,
+            "recruitment": lambda: s.stock.R,
+            "F": lambda: s.stock.F - self.fishery.predation(s),
             "old_recruits": lambda: s.stock.S,
             "recruitment_rate": lambda: production.recruitment_rate(s.stock),
             "production": lambda: production.surplus_production(s.stock),
         }
-
-    def problems(self, theta: Array, data: Data) -> dict[str, Array]:
-        s = self.state(theta, data)
-        return {text: members for part in self.parts for text, members in part.problems(s).items()}
 
     def future(self, theta: Array, data: Data) -> "Future":
         from klamz.delay.parts.future import DelayFuture
@@ -150,9 +132,3 @@ class DelayDifference(Model):
 
     def sensitivities(self) -> list[Change]:
         return usual_changes(self)
-
-
-def _flatten(parts: Iterable[Part]) -> Iterator[Part]:
-    for part in parts:
-        yield part
-        yield from _flatten(part.parts)

@@ -1,7 +1,5 @@
 """What log recruitment is expected to be. Residuals are r_t = ln R_t − E ln R_t."""
 
-import autograd.numpy as np
-
 from klamz.estimate.arrays import Array, columns, weighted_sum
 
 
@@ -13,16 +11,6 @@ def spawning_biomass(R: Array, S: Array, mature_new: float, mature_old: float) -
 def mean_log_recruitment(log_R: Array, weights: Array) -> Array:
     """E ln R = Σ w ln R / Σ w, with shape (batch, 1)."""
     return columns(weighted_sum(log_R, weights / weights.sum()), None)
-
-
-def beverton_holt(T: Array, alpha: Array, beta: Array) -> Array:
-    """E ln R = ln(e^α T / (e^β + T)), with T the spawning biomass `lag` years earlier."""
-    return alpha - np.log1p(np.exp(beta) / T)
-
-
-def ricker(T: Array, alpha: Array, beta: Array) -> Array:
-    """E ln R = ln(e^α T) − e^β T."""
-    return alpha + np.log(T) - np.exp(beta) * T
 
 
 def regime_step(step: Array, years: Array, change_year: int) -> Array:

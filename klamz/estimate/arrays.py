@@ -73,3 +73,17 @@ def _outer(g: Array, weights: np.ndarray) -> Array:
 
 defvjp(_dot, lambda _, x, weights: lambda g: _outer(g, weights))
 defvjp(_outer, lambda _, g, weights: lambda x: _dot(x, weights))
+
+
+@primitive
+def linear(x: Array, matrix: np.ndarray, axis: int = -1) -> Array:
+    """Map the last axis, or the one before it, through a constant matrix (old size, new size).
+
+    Sums, differences and repeats along a short axis are quickest in this form.
+    """
+    if axis == -2:
+        return matrix.T @ x
+    return (x.reshape(-1, x.shape[-1]) @ matrix).reshape(*x.shape[:-1], -1)
+
+
+defvjp(linear, lambda _, x, matrix, axis=-1: lambda g: linear(g, matrix.T, axis))

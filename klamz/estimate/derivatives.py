@@ -47,7 +47,7 @@ def hessian(f: Function, theta: np.ndarray, data: Data) -> np.ndarray:
     for batch in batches(count * size, 2 * size):
         with np.errstate(all="ignore"):
             pull, _ = make_vjp(gradient)(theta[member[batch]], data_rows(data, member[batch]))
-            rows[batch] = pull(np.eye(size)[direction[batch]])
+            rows[batch] = pull(1.0 * (np.arange(size) == direction[batch, None]))
     return _symmetric(rows.reshape(count, size, size))
 
 
@@ -96,11 +96,20 @@ def quadratic_model(
 
 
 def jacobian(f: Function, theta: np.ndarray, data: Data) -> np.ndarray:
-    """The Jacobian (outputs, P) at one point, at a cost that grows with P and not with outputs.
+    """The Jacobian (outputs, P) at one point, by rows or by columns, whichever is less work.
 
-    A vector-Jacobian product is linear in its vector; differentiating it gives a column.
+    A vector-Jacobian product is a row. It is linear in its vector, and differentiating it gives
+    a column.
     """
-    size = len(theta)
+    with np.errstate(all="ignore"):
+        size, outputs = len(theta), f(theta[None], data).shape[1]
+    if outputs < 2 * size:
+        rows = []
+        for batch in batches(outputs, size):
+            chosen = np.eye(outputs)[batch]
+            with np.errstate(all="ignore"):
+                rows.append(make_vjp(f)(np.tile(theta, (len(chosen), 1)), data)[0](chosen))
+        return np.vstack(rows)
     blocks = []
     for batch in batches(size, 2 * size):
         directions = np.eye(size)[batch]

@@ -4,11 +4,13 @@ import numpy as np
 
 from klamz.estimate.arrays import Data, Function, data_rows
 from klamz.estimate.derivatives import batches, quadratic_model
+from klamz.estimate.refit import quasi_newton
 
 # Far below the 1e-4 that counts as converged: a parameter on its way to infinity then travels
 # until its curvature has gone, and cannot pass for an estimate.
 _TOLERANCE = 1e-8
 _LONGEST_STEP = 3.0
+_LARGE = 150  # parameters
 _SAME_VALLEY = 0.15
 _DAMPING = np.array([0, 0, 0, 0.003, 0.03, 0.3, 3, 30, 1000])
 _STRETCH = np.array([1, 2, 0.4, 1, 1, 1, 1, 1, 1])
@@ -41,7 +43,13 @@ def newton(
         active, gradient, hessian = active[going], gradient[going], hessian[going]
         if not len(active):
             break
-        steps = _steps(gradient, hessian)
+        curvature, axes = np.linalg.eigh(hessian)
+        steps = _steps(gradient, curvature, axes)
+        if theta.shape[1] > _LARGE and (additive is None or not additive.any()):
+            active = _advance(f, theta, values, data, active, steps, curvature, axes)
+            if not len(active):
+                break
+            continue
         # Close to the minimum, rounding hides the gain, and the plain Newton step is right.
         polish = -(gradient * steps[:, 0]).sum(axis=1) < 1e-9
         polish &= np.abs(steps[:, 0]).max(axis=1) < 1e-3
@@ -67,9 +75,35 @@ def newton(
     return theta, values
 
 
-def _steps(gradient: np.ndarray, hessian: np.ndarray) -> np.ndarray:
+def _advance(
+    f: Function,
+    theta: np.ndarray,
+    values: np.ndarray,
+    data: Data,
+    active: np.ndarray,
+    steps: np.ndarray,
+    curvature: np.ndarray,
+    axes: np.ndarray,
+) -> np.ndarray:
+    """Where a Hessian is costly, follow the best step with many by BFGS, which starts from it.
+
+    Updates `theta` and `values`, and returns the members that have further to go.
+    """
+    going = []
+    for n, member in enumerate(active):
+        rows, trials = data_rows(data, slice(member, member + 1)), theta[member] + steps[n]
+        tried = _values(f, trials[None], rows)[0]
+        start = trials[tried.argmin()] if tried.min() < values[member] + 1e-9 else theta[member]
+        inverse = axes[n] / np.maximum(np.abs(curvature[n]), 1e-3) @ axes[n].T
+        end, value, settled = quasi_newton(f, start[None], rows, inverse, None, 80, 10 * _TOLERANCE)
+        if not settled[0] and value[0] < values[member] - 1e-11:
+            going.append(member)
+        theta[member], values[member] = end[0], value[0]
+    return np.array(going, dtype=int)
+
+
+def _steps(gradient: np.ndarray, curvature: np.ndarray, axes: np.ndarray) -> np.ndarray:
     """Downhill steps (batch, trials, P), from Newton's to a short one along the gradient."""
-    curvature, axes = np.linalg.eigh(hessian)
     slope = gradient[:, None] @ axes
     damping = _DAMPING[:, None] * np.linalg.norm(slope, axis=2, keepdims=True)
     steps = -(slope / (np.abs(curvature)[:, None] + damping + 1e-12)) @ axes.transpose(0, 2, 1)
@@ -78,7 +112,9 @@ def _steps(gradient: np.ndarray, hessian: np.ndarray) -> np.ndarray:
 
 
 def _unlogged_steps(gradient: np.ndarray, hessian: np.ndarray, additive: np.ndarray) -> np.ndarray:
-    steps = _steps(gradient, hessian - gradient[:, None] * np.diag(additive))[:, :7]
+    steps = _steps(gradient, *np.linalg.eigh(hessian - gradient[:, None] * np.diag(additive)))[
+        :, :7
+    ]
     steps /= np.maximum(-(steps * additive).min(axis=2, keepdims=True) / 0.9, 1)
     return np.where(additive, np.log1p(steps * additive), steps)
 

@@ -18,6 +18,8 @@ class Parameter:
     bounds: tuple[float, float] | None = None
     additive: bool = False
     """Whether these are logs of amounts that the model adds up, which optimisers can exploit."""
+    phase: int = 1
+    """Until this phase of the search for a start, the block keeps its start value."""
     random: bool = False
     """Whether these are integrated out, when the model has a `variance` to estimate."""
     variance: bool = False

@@ -34,6 +34,7 @@ def quasi_newton(
     covariance: np.ndarray,
     unlogged: np.ndarray | None = None,
     iterations: int = 150,
+    tolerance: float = GRADIENT_TOLERANCE,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The point reached from each start, its value, and whether it has settled there.
 
@@ -52,7 +53,7 @@ def quasi_newton(
     for _ in range(iterations):
         longest = np.abs(direction * slope).max(axis=1)
         steepest = np.abs(gradient / slope).max(axis=1)
-        done = (steepest < GRADIENT_TOLERANCE) & (longest < _SETTLED_STEP)
+        done = (steepest < tolerance) & (longest < _SETTLED_STEP)
         settled[active[done]] = True
         going = ~done & np.isfinite(longest) & (length > 1e-6) & (steepest > 1e-8)
         if not going.any():

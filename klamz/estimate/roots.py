@@ -23,7 +23,7 @@ def convex_root(residual: Residual, above: Array, *args: Array) -> Array:
 def first_root(residual: Residual, grid: np.ndarray, *args: Array) -> Array:
     """The first x in the span of `grid` at which a positive residual reaches zero, else NaN.
 
-    The arguments and the result have shape (batch, 1).
+    The result has shape (batch, 1), which is also how each argument's shape begins.
     """
     return _root(residual, partial(_bracketed, grid), *args)
 

@@ -1,7 +1,8 @@
-"""(e^x − 1) / x, with derivatives of every order that stay accurate at x = 0."""
+"""(e^x − 1) / x, whose derivatives stay accurate at x = 0; and deviations that sum to zero."""
 
 from math import factorial
 
+import autograd.numpy as anp
 import numpy as np
 from autograd.extend import defvjp, primitive
 
@@ -25,3 +26,10 @@ def exprel(x: Array, order: int = 0) -> Array:
 
 
 defvjp(exprel, lambda _, x, order=0: lambda g: g * exprel(x, order + 1))
+
+
+def zero_mean(free: Array) -> Array:
+    """n deviations that sum to zero, from n − 1 free numbers with the same sum of squares."""
+    n = free.shape[1] + 1
+    total = anp.sum(free, axis=1, keepdims=True)
+    return anp.concatenate([free - total / (n + anp.sqrt(n)), -total / anp.sqrt(n)], axis=1)

@@ -38,6 +38,7 @@ class CatchTable(Settings):
     table: Table = Field(
         description="year, landings; optional discards or discard_ratio, cv, weight, area, region."
     )
+    column: str = Field("landings", description="The table's column of landings.")
     incidental: NotNegative = Field(
         0.0, description="Animals killed and not landed, as a fraction of landings."
     )
@@ -53,7 +54,10 @@ class CatchTable(Settings):
 
 def read_catch_rows(settings: CatchTable, log: InputLog) -> pd.DataFrame:
     """The table as it stands in the file."""
-    frame = read_table(settings.table, [YEAR, Column("landings"), *_OPTIONAL], log)
+    optional = [column for column in _OPTIONAL if column.name != settings.column]
+    frame = read_table(settings.table, [YEAR, Column(settings.column), *optional], log)
+    frame = frame.rename(columns={settings.column: "landings"})
+    frame.attrs["units"]["landings"] = frame.attrs["units"].get(settings.column)
     if settings.signed_discards:
         if "discards" not in frame or "discard_ratio" in frame:
             cause = "must have discards and no discard_ratio, as signed_discards is set"

@@ -11,7 +11,7 @@ from scipy import optimize, stats
 
 import klamz
 from klamz import likelihood
-from klamz.delay import catchability, dynamics, indices
+from klamz.delay import dynamics, indices
 from klamz.manual import check, draw, example, show
 from klamz.report.style import legend, new_figure
 
@@ -92,10 +92,10 @@ check(
 # > **Correction.** The 2013 description squares the log ratio.
 
 # %%
-show(catchability.log_catchability)
+show(likelihood.log_catchability)
 
 # %%
-log_Q = catchability.log_catchability(log_I, log_A, 1 / sd**2)
+log_Q = likelihood.log_catchability(log_I, log_A, 1 / sd**2)
 best = optimize.minimize_scalar(lambda q: np.sum(((log_I - q - log_A) / sd) ** 2))
 check("A search finds the same Q", log_Q, best.x, 1e-6)
 

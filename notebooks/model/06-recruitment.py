@@ -22,7 +22,7 @@ import numpy as np
 from scipy import optimize, stats
 
 import klamz
-from klamz import likelihood
+from klamz import likelihood, stock_recruit
 from klamz.delay import recruitment
 from klamz.manual import check, draw, example, show
 from klamz.report.style import legend, new_figure, year_axis
@@ -85,13 +85,13 @@ draw(figure, "Recruitment in the example assessment, about a mean and as a rando
 # > terms of $S$ where it needs spawning biomass.
 
 # %%
-show(recruitment.spawning_biomass, recruitment.beverton_holt, recruitment.ricker)
+show(recruitment.spawning_biomass, stock_recruit.beverton_holt, stock_recruit.ricker)
 
 # %%
 check("Half of 100 new and all of 400 old", recruitment.spawning_biomass(100, 400, 0.5, 1), 450)
 T = np.linspace(1, 2000, 200)
-levelling = np.exp(recruitment.beverton_holt(T, np.log(120), np.log(200)))
-domed = np.exp(recruitment.ricker(T, np.log(0.4), -np.log(800)))
+levelling = np.exp(stock_recruit.beverton_holt(T, np.log(120), np.log(200)))
+domed = np.exp(stock_recruit.ricker(T, np.log(0.4), -np.log(800)))
 check("Beverton and Holt's curve in its usual form", levelling, 120 * T / (200 + T))
 check("Ricker's curve in its usual form", domed, 0.4 * T * np.exp(-T / 800))
 

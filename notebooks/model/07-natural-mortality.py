@@ -11,6 +11,7 @@ from scipy import stats
 
 import klamz
 from klamz.delay import deviations, mortality
+from klamz.estimate import special
 from klamz.manual import check, draw, example, show
 from klamz.report.style import legend, new_figure
 
@@ -83,11 +84,11 @@ check("The effects of two covariates add", effect, [0, -0.2, 0.2])
 #    \varpi_n = -\frac{\sum u}{\sqrt n} \tag{7.4} $$
 
 # %%
-show(deviations.zero_mean)
+show(special.zero_mean)
 
 # %%
 free = rng.normal(size=(1, 9))
-rotated = deviations.zero_mean(free)
+rotated = special.zero_mean(free)
 check("The deviations sum to zero", rotated.sum(), 0)
 check("Their sum of squares is kept", np.sum(rotated**2), np.sum(free**2))
 

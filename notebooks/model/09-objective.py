@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import stats
 
 import klamz
+from klamz import likelihood
 from klamz.delay import catchability
 from klamz.manual import check, draw, example, show
 from klamz.model import Model
@@ -32,10 +33,10 @@ mean, cv, low, high = 0.4, 0.4, 0.1, 1.0  # an invented prior
 # > **Corrections.** The references print $\ln(1 + \mathrm{CV})$, and the early one omits the ½.
 
 # %%
-show(catchability.lognormal_prior)
+show(likelihood.lognormal_prior)
 
 # %%
-mu, phi = catchability.lognormal_prior(mean, cv)
+mu, phi = likelihood.lognormal_prior(mean, cv)
 lognormal = stats.lognorm(phi, scale=np.exp(mu))
 check("It has the mean and CV asked for", [lognormal.mean(), lognormal.std() / mean], [mean, cv])
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import optimize
 
 import klamz
-from klamz import reference_rates
-from klamz.delay import catch, dynamics, equilibrium, growth, production, recruitment
+from klamz import reference_rates, stock_recruit
+from klamz.delay import catch, dynamics, equilibrium, growth, production
 from klamz.manual import check, draw, example, show
 from klamz.report.style import legend, new_figure
 
@@ -172,13 +172,18 @@ draw(figure, "Yield per recruit flattens beyond F0.1, while spawners per recruit
 # rest on the curve's median recruitment, with no correction for the lognormal mean.
 
 # %%
-show(equilibrium.beverton_holt_equilibrium, equilibrium.ricker_equilibrium)
+show(stock_recruit.beverton_holt_equilibrium, stock_recruit.ricker_equilibrium)
 
 # %%
 figure, (axes,) = new_figure()
 for name, steady, curve, shape in [
-    ("Beverton-Holt", equilibrium.beverton_holt_equilibrium, recruitment.beverton_holt, [120, 200]),
-    ("Ricker", equilibrium.ricker_equilibrium, recruitment.ricker, [0.4, 1 / 800]),
+    (
+        "Beverton-Holt",
+        stock_recruit.beverton_holt_equilibrium,
+        stock_recruit.beverton_holt,
+        [120, 200],
+    ),
+    ("Ricker", stock_recruit.ricker_equilibrium, stock_recruit.ricker, [0.4, 1 / 800]),
 ]:
     R = steady(phi, *np.log(shape))
     offspring = np.exp(curve((phi * R)[R > 0], *np.log(shape)))

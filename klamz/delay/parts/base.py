@@ -1,4 +1,4 @@
-"""What every part offers, and the kinds of parameter that several share."""
+"""The state that every part is given, and the kinds of parameter that several share."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -6,18 +6,18 @@ from typing import Any
 
 import autograd.numpy as np
 
-from klamz.delay.deviations import innovations, zero_mean
+from klamz.delay.deviations import innovations
 from klamz.delay.dynamics import Population
 from klamz.delay.mortality import covariate_effect
 from klamz.delay.numbers import numbers
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data, columns
 from klamz.estimate.parameters import Parameter
+from klamz.estimate.special import zero_mean
 from klamz.inputs.priors import Prior, ProcessErrors
-from klamz.likelihood import Term, log_sd, normal_term, unknown_sd_term
+from klamz.likelihood import Term, normal_term, unknown_sd_term
+from klamz.parts import Part, Values
 from klamz.status import Recipes
-
-Values = dict[str, Array]
 
 
 @dataclass(frozen=True)
@@ -41,36 +41,6 @@ class State:
     def quantity(self, value: Array) -> Array:
         """From a number or a column (batch, 1), to (batch,)."""
         return columns(value + np.zeros((len(self.stock.R), 1)), 0)
-
-
-class Part:
-    """A piece of the model. It may hold smaller parts, whose contributions the model adds too."""
-
-    def __init__(self) -> None:
-        self.parameters: list[Parameter] = []
-        self.data: dict[str, Array] = {}
-        self.parts: list[Part] = []
-
-    def terms(self, s: State) -> dict[str, Term]:
-        return {}
-
-    def recipes(self, s: State) -> Recipes:
-        return {}
-
-    def problems(self, s: State) -> dict[str, Array]:
-        return {}
-
-    def guess(self, s: State) -> Values:
-        """Start values for this part's parameters, given a fit of a simpler model."""
-        return {}
-
-    def add_prior(self, key: str, prior: Prior | None) -> None:
-        if prior:
-            self.data[key] = np.log(np.array([[prior.target]]))
-
-    @staticmethod
-    def prior_term(s: State, key: str, prior: Prior, log_value: Array) -> dict[str, Term]:
-        return {key: normal_term("prior", s.data[key], log_value, log_sd(prior.cv), prior.emphasis)}
 
 
 class Spread(Part):

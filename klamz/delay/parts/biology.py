@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 import autograd.numpy as np
 
 from klamz.delay.mortality import natural_mortality
-from klamz.delay.parts.base import Deviations, Part, Slopes, State, Values
+from klamz.delay.parts.base import Deviations, Slopes, State
 from klamz.estimate.arrays import Array
 from klamz.estimate.parameters import Parameter
 from klamz.likelihood import Term
+from klamz.parts import Part, Values
 from klamz.status import Recipes
 
 if TYPE_CHECKING:

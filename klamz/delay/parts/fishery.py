@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 import autograd.numpy as np
 
 from klamz.delay import catch
-from klamz.delay.parts.base import Part, State, Values
+from klamz.delay.parts.base import State
 from klamz.estimate.arrays import Array, columns, place, untraced
 from klamz.estimate.parameters import Parameter
 from klamz.inputs.rows import spans
 from klamz.likelihood import Term, normal_term
+from klamz.parts import Part, Values
 from klamz.status import Recipes
 
 if TYPE_CHECKING:
@@ -69,7 +70,6 @@ class Fishery(Part):
 
     def recipes(self, s: State) -> Recipes:
         recipes: Recipes = {
-            "F": lambda: s.stock.F - self.predation(s),
             "M": lambda: s.series(s.stock.M + self.predation(s)),
         }
         if self.settings.predation:

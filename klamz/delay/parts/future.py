@@ -9,9 +9,9 @@ import numpy as np
 from klamz.delay import catch, recruitment
 from klamz.delay.dynamics import Population, survivors
 from klamz.delay.growth import new_growth
-from klamz.delay.parts.recruits import CURVES
 from klamz.estimate.arrays import Data
 from klamz.future import Noise
+from klamz.stock_recruit import CURVES
 
 if TYPE_CHECKING:
     from klamz.delay.model import DelayDifference

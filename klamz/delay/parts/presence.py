@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 import autograd.numpy as np
 
 from klamz.delay.indices import available_biomass, presence_probability
-from klamz.delay.parts.base import Part, State, Values
+from klamz.delay.parts.base import State
 from klamz.estimate.arrays import Array
 from klamz.estimate.parameters import Parameter
 from klamz.likelihood import Term, binomial_term
+from klamz.parts import Part, Values
 from klamz.status import Recipes
 
 if TYPE_CHECKING:

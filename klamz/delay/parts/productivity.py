@@ -7,23 +7,21 @@ import autograd.numpy as np
 
 from klamz import reference_rates
 from klamz.delay import equilibrium, production
-from klamz.delay.parts.base import Part, State, Values
+from klamz.delay.parts.base import State
 from klamz.delay.parts.recruits import ALPHA, BETA
 from klamz.delay.settings import Production
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, columns
 from klamz.estimate.parameters import Parameter
 from klamz.likelihood import Term, normal_term
+from klamz.parts import Part, Values
 from klamz.status import Recipes, year_positions, year_span
+from klamz.stock_recruit import EQUILIBRIA
 
 if TYPE_CHECKING:
     from klamz.delay.model import DelayDifference
 
 _PRODUCTION = {"schaefer": (production.schaefer, 2.0), "fox": (production.fox, np.e)}
-_EQUILIBRIUM = {
-    "beverton-holt": equilibrium.beverton_holt_equilibrium,
-    "ricker": equilibrium.ricker_equilibrium,
-}
 
 
 class ProductionCurve(Part):
@@ -72,7 +70,7 @@ class Equilibrium(Part):
         if first > min(last, model.years[-1]) or last < model.years[0]:
             where = model.file.where("per_recruit", "years")
             raise InputError(where, "holds none of the model's years", "Choose years inside them")
-        self.curve = _EQUILIBRIUM.get(config.recruitment.model) if model.recruits.active else None
+        self.curve = EQUILIBRIA.get(config.recruitment.model) if model.recruits.active else None
 
     def life_history(self, s: State) -> list[Array]:
         """M, ρ and J, each (batch, 1)."""

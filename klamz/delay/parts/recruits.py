@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING
 import autograd.numpy as np
 
 from klamz.delay import recruitment
-from klamz.delay.parts.base import Part, Spread, State, Values
+from klamz.delay.parts.base import Spread, State
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, columns, untraced
 from klamz.estimate.parameters import Parameter
 from klamz.likelihood import Term, normal_term, residual_sd, unknown_sd_term
+from klamz.parts import Part, Values
 from klamz.status import Recipes
+from klamz.stock_recruit import CURVES
 
 if TYPE_CHECKING:
     from klamz.delay.model import DelayDifference
 
-CURVES = {"beverton-holt": recruitment.beverton_holt, "ricker": recruitment.ricker}
 ALPHA, BETA = "recruitment_alpha (α)", "recruitment_beta (β)"
 
 

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 import autograd.numpy as np
 
 from klamz.delay import initial
-from klamz.delay.parts.base import Part, State, Values
+from klamz.delay.parts.base import State
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, columns
 from klamz.estimate.parameters import Parameter
 from klamz.likelihood import Term, normal_term
+from klamz.parts import Part, Values
 from klamz.status import Recipes
 
 if TYPE_CHECKING:

@@ -7,12 +7,21 @@ import autograd.numpy as np
 from klamz.delay import catchability, indices
 from klamz.delay.index_settings import QRatio
 from klamz.delay.numbers import mean_weight
-from klamz.delay.parts.base import Deviations, Part, Slopes, Spread, State
+from klamz.delay.parts.base import Deviations, Slopes, Spread, State
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, columns, untraced
 from klamz.estimate.parameters import Parameter
 from klamz.inputs.rows import spans
-from klamz.likelihood import Term, fitted_error_term, log_sd, normal_term, unknown_sd_term
+from klamz.likelihood import (
+    Term,
+    fitted_error_term,
+    log_catchability,
+    log_sd,
+    lognormal_prior,
+    normal_term,
+    unknown_sd_term,
+)
+from klamz.parts import Part
 from klamz.status import Recipes
 
 if TYPE_CHECKING:
@@ -33,7 +42,7 @@ class Survey(Part):
         self.sd = log_sd(cv) if settings.errors == "cv" else 1.0
         self.data = {self.key: np.log(rows["value"].to_numpy())[None]}
         if prior := settings.q_prior:
-            self.centre, self.prior_sd = catchability.lognormal_prior(prior.mean, prior.cv)
+            self.centre, self.prior_sd = lognormal_prior(prior.mean, prior.cv)
             self.data[f"q_prior.{name}"] = np.array([[self.centre]])
         if settings.nonlinear:
             self.parameters = [Parameter(f"log_power.{name}")]
@@ -87,7 +96,7 @@ class Survey(Part):
                 log_Q = np.full((len(log_A), 1), np.log(fixed))
             else:
                 precision = self.weight / self.sd**2
-                log_Q = catchability.log_catchability(s.data[self.key], log_A, precision)
+                log_Q = log_catchability(s.data[self.key], log_A, precision)
             s.memo[self.key] = log_Q, log_A
         return s.memo[self.key]
 

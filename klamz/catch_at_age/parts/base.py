@@ -1,0 +1,61 @@
+"""The state that every part is given."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import autograd.numpy as np
+
+from klamz.catch_at_age import dynamics
+from klamz.estimate.arrays import Array, Data, columns
+from klamz.parts import Values
+
+
+@dataclass(frozen=True)
+class Life:
+    """Fixed biology. Weights are (years, ages), and the rest are by age."""
+
+    ages: np.ndarray
+    M: np.ndarray
+    weights: np.ndarray
+    mature_weights: np.ndarray
+    spawning_time: float
+
+    def among(self, span: list[int] | None) -> np.ndarray:
+        """1 for the ages in the range, or for all if there is none, and otherwise 0."""
+        first, last = span or self.ages[[0, -1]]
+        return 1.0 * ((self.ages >= first) & (self.ages <= last))
+
+    def spawners(self, N: Array, Z: Array, year: int | slice = -1) -> Array:
+        return dynamics.spawning_biomass(N, Z, self.spawning_time, self.mature_weights[year])
+
+
+@dataclass(frozen=True)
+class State:
+    """The parameters by name, the data, and the stock that they give."""
+
+    p: Values
+    data: Data
+    life: Life
+    log_selectivity: Values
+    selectivity: Values
+    F: Values
+    Z: Array
+    log_R: Array
+    N: Array
+    memo: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def ssb(self) -> Array:
+        return self.life.spawners(self.N, self.Z, slice(None))
+
+    def alive(self, at: np.ndarray, timing: Array) -> Array:
+        """Numbers in the years at positions `at`, after this fraction of each."""
+        N = columns(self.N, at)
+        return (
+            N * np.exp(-columns(self.Z, at) * np.reshape(timing, (-1, 1))) if np.any(timing) else N
+        )
+
+    def quantity(self, value: Array) -> Array:
+        """From a number or a column (batch, 1), to (batch,)."""
+        return columns(value + np.zeros((len(self.N), 1)), 0)

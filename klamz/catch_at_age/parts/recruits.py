@@ -1,0 +1,130 @@
+"""Recruitment, the first year's numbers, and the stock-recruit curve."""
+
+from typing import TYPE_CHECKING
+
+import autograd.numpy as np
+
+from klamz import stock_recruit
+from klamz.catch_at_age import dynamics, equilibrium
+from klamz.catch_at_age.parts.base import State
+from klamz.errors import InputError
+from klamz.estimate.arrays import Array, columns, weighted_sum
+from klamz.estimate.parameters import Parameter
+from klamz.likelihood import Term, normal_term
+from klamz.parts import Part, Values
+from klamz.status import Recipes, year_positions
+
+if TYPE_CHECKING:
+    from klamz.catch_at_age.model import CatchAtAge
+
+_FROM_STEEPNESS = {
+    "ricker": equilibrium.ricker_from_steepness,
+    "beverton-holt": equilibrium.beverton_holt_from_steepness,
+}
+
+
+class Recruits(Part):
+    def __init__(self, model: "CatchAtAge") -> None:
+        super().__init__()
+        settings, life, years = model.config.recruitment, model.life, model.years
+        self.settings, self.life, self.lag = settings, life, max(int(life.ages[0]), 1)
+        self.has_curve = settings.model != "mean"
+        self.psi0 = life.spawners(equilibrium.survivors_per_recruit(life.M), life.M)
+        usual = 0.05 if self.has_curve else 0.5 / settings.sigma**2
+        self.penalties = {
+            "recruitment_devs": settings.deviation_penalty or usual,
+            "initial_devs": settings.initial_penalty,
+        }
+        self.parameters = [
+            Parameter("log_mean_recruitment"),
+            Parameter("recruitment_devs", years.tolist(), phase=3),
+            Parameter("log_mean_initial"),
+            Parameter("initial_devs", life.ages[1:].tolist(), phase=3),
+        ]
+        self.data = {b.name: np.zeros((1, len(b.names))) for b in self.parameters[1::2]}
+        self.period = year_positions(settings.years, model.config)
+        self.replay = int(np.clip((settings.replay_from or 0) - years[0], self.lag, len(years) - 1))
+        if self.has_curve:
+            at = np.arange(len(years))[self.period]
+            self.at = at[(at >= self.lag) & ~np.isin(years[at], settings.exclude)]
+            if not len(self.at):
+                where = model.file.where("recruitment", "years")
+                raise InputError(where, "leaves the curve no recruitment to fit", "Widen it")
+            self.data["stock_recruit"] = np.zeros((1, len(self.at)))
+            self.parameters.append(Parameter("log_R0", phase=3))
+        if settings.estimate_steepness:
+            self.parameters.append(
+                Parameter("steepness", None, settings.steepness, (0.2, 0.99), phase=4)
+            )
+        if tier1 := model.config.tier1:
+            future = (years[-1] + 1 + np.arange(tier1.horizon)).tolist()
+            self.parameters.append(Parameter("future_recruitment_devs", future, phase=4))
+
+    def curve_parameters(self, p: Values) -> tuple[Array, Array]:
+        """α and β, each (batch, 1)."""
+        h = p.get("steepness", self.settings.steepness)
+        return _FROM_STEEPNESS[self.settings.model](h, np.exp(p["log_R0"]), self.psi0)
+
+    def log_expected(self, p: Values, ssb: Array) -> Array:
+        """ln f(B), for spawning biomass (batch, n); without a curve, the log mean."""
+        if not self.has_curve:
+            return p["log_mean_recruitment"] + np.zeros(ssb.shape)
+        return stock_recruit.CURVES[self.settings.model](ssb, *self.curve_parameters(p))
+
+    def terms(self, s: State) -> dict[str, Term]:
+        p, sigma = s.p, self.settings.sigma
+        terms = {
+            key: normal_term("prior", s.data[key], p[key], np.sqrt(0.5), weight)
+            for key, weight in self.penalties.items()
+        }
+        if self.has_curve:
+            curve = self.log_expected(p, columns(s.ssb, self.at - self.lag))
+            shifted = columns(s.log_R, self.at) - curve + sigma**2 / 2  # f is the mean, not median
+            value = normal_term("prior", s.data["stock_recruit"], shifted, sigma, 1.0).value
+            terms["stock_recruit"] = Term(
+                value + len(self.at) * np.log(sigma), "prior", shifted, sigma
+            )
+        if prior := self.settings.steepness_prior:
+            h = columns(p["steepness"], 0)
+            terms["steepness_prior"] = Term(
+                (1 - prior.a) * np.log(h) + (1 - prior.b) * np.log(1 - h)
+            )
+        if "future_recruitment_devs" in p:
+            variance = np.mean(np.square(columns(p["recruitment_devs"], self.period)), axis=1)
+            squares = weighted_sum(np.square(p["future_recruitment_devs"]), 1.0)
+            terms["future_recruitment_devs"] = Term(squares / (2 * variance + 0.001))
+        return terms
+
+    def unfished(self, s: State) -> Array:
+        """Numbers at age had there been no fishing since the replay's start.
+
+        Each recruitment is scaled by f(B′) / f(B), except the last, which the data hardly show.
+        """
+        if "unfished" in s.memo:
+            return s.memo["unfished"]
+        M, last = self.life.M, s.N.shape[1] - 1
+        fished = self.log_expected(s.p, s.ssb)
+        numbers = [columns(s.N, t) for t in range(self.replay)]
+        for t in range(self.replay, last + 1):
+            log_R, parents = columns(s.log_R, t), t - self.lag
+            if t < last and parents >= 0:
+                ssb = columns(self.life.spawners(numbers[parents], M, parents), None)
+                log_R = log_R + columns(self.log_expected(s.p, ssb), 0) - columns(fished, parents)
+            Z = M if t > self.replay else columns(s.Z, t - 1)
+            numbers.append(dynamics.next_numbers(numbers[-1], Z, np.exp(log_R)))
+        s.memo["unfished"] = np.concatenate([columns(N, None) for N in numbers], axis=1)
+        return s.memo["unfished"]
+
+    def recipes(self, s: State) -> Recipes:
+        replayed = (np.arange(s.N.shape[1]) >= self.replay)[:, None]
+        recipes: Recipes = {
+            "unfished_ssb": lambda: self.life.spawners(
+                self.unfished(s), s.Z * ~replayed + self.life.M * replayed, slice(None)
+            ),
+            "sigma_r": lambda: s.quantity(self.settings.sigma),
+        }
+        if self.has_curve:
+            recipes["steepness"] = lambda: s.quantity(s.p.get("steepness", self.settings.steepness))
+            recipes["R0"] = lambda: s.quantity(np.exp(s.p["log_R0"]))
+            recipes["B_unfished"] = lambda: s.quantity(np.exp(s.p["log_R0"]) * self.psi0)
+        return recipes

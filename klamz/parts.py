@@ -1,0 +1,90 @@
+"""A model as the sum of its parts, each with some parameters, data and components."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from klamz.estimate.arrays import Array, Data
+from klamz.estimate.parameters import Parameter, Parameters
+from klamz.inputs.priors import Prior
+from klamz.likelihood import Term, log_sd, normal_term
+from klamz.model import Model
+from klamz.status import Recipes
+
+Values = dict[str, Array]
+
+
+class Part:
+    """A piece of a model. It may hold smaller parts, whose contributions the model adds too.
+
+    Each method is given the model's state: the parameters, the data and the stock that they give.
+    """
+
+    def __init__(self) -> None:
+        self.parameters: list[Parameter] = []
+        self.data: dict[str, Array] = {}
+        self.parts: list[Part] = []
+
+    def terms(self, s: Any) -> dict[str, Term]:
+        return {}
+
+    def recipes(self, s: Any) -> Recipes:
+        return {}
+
+    def problems(self, s: Any) -> dict[str, Array]:
+        return {}
+
+    def guess(self, s: Any) -> Values:
+        """Start values for this part's parameters, given a rough state of the stock."""
+        return {}
+
+    def add_prior(self, key: str, prior: Prior | None) -> None:
+        if prior:
+            self.data[key] = np.log(np.array([[prior.target]]))
+
+    @staticmethod
+    def prior_term(s: Any, key: str, prior: Prior, log_value: Array) -> dict[str, Term]:
+        return {key: normal_term("prior", s.data[key], log_value, log_sd(prior.cv), prior.emphasis)}
+
+
+class Assembled(Model):
+    """A model whose objective and estimates are those of its parts."""
+
+    @abstractmethod
+    def state(self, theta: Array, data: Data) -> Any:
+        """Run the population through the years."""
+
+    def assemble(self, parts: Iterable[Part]) -> None:
+        self.parts = list(_flatten(parts))
+        self.parameters = Parameters(block for part in self.parts for block in part.parameters)
+        self.data = {key: values for part in self.parts for key, values in part.data.items()}
+
+    def has_data(self, index: str, weights: Array) -> bool:
+        if not (weights > 0).any():
+            self.log.note(f"The index {index} has no data in these years, and drops out.")
+        return (weights > 0).any()
+
+    def own_recipes(self, s: Any) -> Recipes:
+        """The estimates that belong to no part. They come first in tables."""
+        return {}
+
+    def likelihood(self, theta: Array, data: Data) -> dict[str, Term]:
+        s = self.state(theta, data)
+        return {name: term for part in self.parts for name, term in part.terms(s).items()}
+
+    def recipes(self, theta: Array, data: Data) -> Recipes:
+        s = self.state(theta, data)
+        of_parts = {name: f for part in self.parts for name, f in part.recipes(s).items()}
+        return self.own_recipes(s) | of_parts
+
+    def problems(self, theta: Array, data: Data) -> dict[str, Array]:
+        s = self.state(theta, data)
+        return {text: members for part in self.parts for text, members in part.problems(s).items()}
+
+
+def _flatten(parts: Iterable[Part]) -> Iterator[Part]:
+    for part in parts:
+        yield part
+        yield from _flatten(part.parts)
