@@ -17,7 +17,7 @@ export VECLIB_MAXIMUM_THREADS := 1
 
 MAKEFLAGS += --no-builtin-rules
 .DEFAULT_GOAL := help
-.PHONY: help report docs configuration calibration bench test lint lab lock clean FORCE
+.PHONY: help report docs configuration calibration bench test test-all lint lab lock clean FORCE
 
 help:
 	@echo 'make report     the appendix, as reports/STOCK/appendix.html, .pdf and .docx'
@@ -33,6 +33,7 @@ help:
 	@echo 'make configuration  write docs/configuration.md from the schema'
 	@echo 'make lab        open the notebooks in JupyterLab'
 	@echo 'make test       run the tests'
+	@echo 'make test-all   the tests, and then the full-size fits and reports'
 	@echo 'make lint       check style and types'
 	@echo 'make lock       pin requirements.txt from pyproject.toml (needs uv)'
 	@echo 'make clean      remove reports/STOCK/ and the caches'
@@ -53,7 +54,10 @@ $(INSTALLED): requirements.txt pyproject.toml
 	@touch $@
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 -m 'not full'
+
+test-all: test
+	$(BIN)/python -m pytest -n 2 -m full
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
