@@ -31,7 +31,7 @@ def load(config: str | Path, changes: Mapping[str, Any] | None = None) -> Model:
         previous = model
         for change in getattr(model.config, key):
             try:
-                run = previous.changed(change.set, change.unset)
+                run = previous.after(change)
             except InputError as error:
                 raise InputError.of(
                     Problem(f"{p.where} (in the {key} run {change.name!r})", p.cause, p.remedy)

@@ -12,7 +12,7 @@ from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data, Function
 from klamz.estimate.parameters import Parameters
 from klamz.inputs.assessment import Assessment
-from klamz.inputs.config import ConfigFile
+from klamz.inputs.config import ConfigFile, read_config
 from klamz.inputs.log import InputLog
 from klamz.inputs.priors import Prior
 from klamz.inputs.schema import Change
@@ -128,6 +128,13 @@ class Model(ABC):
         from klamz.loading import build
 
         return build(self.file.changed(settings, unset))
+
+    def after(self, change: Change) -> "Model":
+        """The model of a bridge step, a sensitivity run or a state of nature."""
+        from klamz.loading import build
+
+        file = read_config(change.extends) if change.extends else self.file
+        return build(file.changed(change.set, change.unset))
 
     def peeled(self, years: int) -> "Model":
         """A fresh model without the last years, or the reference points that need them."""

@@ -76,7 +76,7 @@ def advise(
     if len({"", BASE, *(change.name for change in changes)}) < len(changes) + 2:
         where = fit.model.file.where("projection", "states")
         raise InputError(where, "each state of nature needs a name of its own", "Rename one")
-    models = [fit.model.changed(change.set, change.unset) for change in changes]
+    models = [fit.model.after(change) for change in changes]
     for change, model in zip(changes, models, strict=True):
         if (model.years[-1], model.units) != (fit.model.years[-1], fit.model.units):
             cause = f"the state {change.name!r} differs from the base run in its last year or units"

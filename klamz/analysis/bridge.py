@@ -26,7 +26,7 @@ class Bridge:
     objective and q.NAME. Each estimate has a `_change` from the run before: a difference for the
     objective, and a fraction for the others."""
     series: pd.DataFrame
-    """A row a run and year: step, name, converged, year, and each series with its CV."""
+    """A row a run and year: step, name, converged, year, and each shared series with its CV."""
     differences: pd.DataFrame
     """The settings in which the last step is not the base run: key, last_step, base."""
 
@@ -46,7 +46,7 @@ def bridge(model: Model) -> Bridge | None:
         return None
     runs, current = [], model
     for step in model.config.bridge:
-        current = current.changed(step.set, step.unset)
+        current = current.after(step)
         runs.append((step.name, step.note, fit(current)))
     differences = _differences(current, model)
     if len(differences):
@@ -62,10 +62,17 @@ def bridge(model: Model) -> Bridge | None:
         steps[f"{column}_change"] = steps[column] / before.where(before > 0) - 1
     steps["objective_change"] = steps.objective.diff()
 
-    kept = ["year", *(name + suffix for name in model.key_series for suffix in ("", "_cv"))]
+    shared = [key for key in model.key_series if all(_comparable(key, r, model) for *_, r in runs)]
+    kept = ["year", *(name + suffix for name in shared for suffix in ("", "_cv"))]
     series = pd.concat(run.timeseries[kept].assign(step=n) for n, (*_, run) in enumerate(runs, 1))
     series = steps[["step", "name", "converged"]].merge(series, on="step")
     return Bridge(year, steps, series, differences)
+
+
+def _comparable(series: str, run: Fit, base: Model) -> bool:
+    """Recruits in weight are not compared with recruits in numbers."""
+    same_units = series != "recruitment" or run.model.recruitment_units == base.recruitment_units
+    return series in run.values and same_units
 
 
 def _summary(run: Fit, year: int) -> dict[str, Any]:
@@ -86,6 +93,8 @@ def _differences(last: Model, base: Model) -> pd.DataFrame:
         dict(_leaves({key: value for key, value in model.config if key not in _NOT_FITTED}))
         for model in (last, base)
     )
+    if last.config.model != base.config.model:  # their other settings do not correspond
+        ours, theirs = {"model": ours["model"]}, {"model": theirs["model"]}
     rows = []
     for key in ours | theirs:
         pair = [ours.get(key), theirs.get(key)]

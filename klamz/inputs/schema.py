@@ -106,5 +106,8 @@ class Change(Settings):
 
     name: str = Field(description="Title in the appendix.")
     note: str = Field("", description="Why it is made, or what it assumes.")
+    extends: Annotated[Path | None, BeforeValidator(_resolve)] = Field(
+        None, description="Start again from this configuration file, which may be of any model."
+    )
     set: dict[str, Any] = Field({}, description="Settings merged over the configuration.")
     unset: list[str] = Field([], description="Dotted keys to remove first.")
