@@ -13,7 +13,7 @@ def proportions(numbers: Array, reading: Array) -> Array:
 
 def multinomial(observed: Array, expected: Array, n: Array, constant: float) -> Array:
     """Σ_t n_t Σ_a o (ln(o + c) − ln(p + c)), which is 0 for a perfect fit."""
-    c = constant or 1e-300
+    c = constant or 1e-100  # whose square, which the Hessian divides by, is not 0
     return weighted_sum(
         weighted_sum(observed * (np.log(observed + c) - np.log(expected + c)), 1.0), n
     )

@@ -9,6 +9,7 @@ from klamz import limits
 from klamz.catch_at_age.source_settings import AgeIndex, AgeRange, Fleet, Source, Survey
 from klamz.inputs.assessment import Assessment
 from klamz.inputs.schema import Fraction, NotNegative, Positive, Settings, Table, YearRange
+from klamz.status import year_span
 
 
 class Biology(Settings):
@@ -161,7 +162,7 @@ class AgeConfig(Assessment):
             raise ValueError(f"the indices, fleets and surveys number over {limits.INDICES}")
         for key, ages in self._age_ranges():
             first, last = ages if isinstance(ages, list) else (ages, ages)
-            if first is not None and not youngest <= first <= (last or first) <= oldest:
+            if first is not None and last is not None and not youngest <= first <= last <= oldest:
                 raise ValueError(f"{key} must lie in order within `ages`")
         if shared := set(self.fleet) & set(self.survey):
             raise ValueError(f"{min(shared)} is both a fleet and a survey")
@@ -170,4 +171,33 @@ class AgeConfig(Assessment):
                 raise ValueError(f"index.{name}.source must be one of {', '.join(self.sources)}")
         if self.tier1 and self.recruitment.model == "mean":
             raise ValueError("[tier1] needs a stock-recruit curve")
+        return self
+
+    @model_validator(mode="after")
+    def _ranges_hold_something(self) -> Self:
+        for key, years in (
+            ("recruitment.years", self.recruitment.years),
+            ("per_recruit.selectivity_years", self.per_recruit.selectivity_years),
+            ("per_recruit.recruitment_years", self.per_recruit.recruitment_years),
+        ):
+            if year_span(years, self)[1] < self.years[0]:
+                raise ValueError(f"{key} ends before the first of `years`")
+        selected = [
+            (f"index.{n}", i.source, i.ages) for n, i in self.index.items() if i.selective
+        ] + [
+            (f"{n}.composition", n, s.composition.ages)
+            for n, s in self.sources.items()
+            if s.composition
+        ]
+        for key, source, ages in selected:
+            if ages and ages[1] < (self.sources[source].selectivity.age or 0):
+                raise ValueError(f"{key}.ages are all below the knife edge of {source}")
+        return self
+
+    @model_validator(mode="after")
+    def _indices_take_their_surveys_timing(self) -> Self:
+        for name, index in self.index.items():
+            if index.source in self.survey and "timing" not in index.model_fields_set:
+                timing = self.survey[index.source].timing
+                self.index[name] = index.model_copy(update={"timing": timing})
         return self

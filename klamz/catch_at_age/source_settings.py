@@ -124,6 +124,9 @@ class AgeIndex(IndexTable):
     """An index of the numbers or biomass that a fleet or survey selects."""
 
     source: str = Field(description="The fleet or survey.")
+    timing: Fraction = Field(
+        0.5, description="Fraction of the year gone; an index of a survey takes the survey's."
+    )
     measure: Literal["biomass", "numbers"] = Field("biomass", description="What is summed.")
     weights: Table | None = Field(None, description="Weights at age, in place of the source's.")
     ages: AgeRange | None = Field(None, description="The ages summed; all unless given.")

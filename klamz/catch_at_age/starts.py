@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import autograd.numpy as np
 
 from klamz.catch_at_age import dynamics, equilibrium
+from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data, weighted_sum
 from klamz.estimate.phases import early_phases
 
@@ -17,6 +18,11 @@ _F = 0.2
 def first_values(model: "CatchAtAge") -> Array:
     """The stock that the mean catch would keep in equilibrium at F = 0.2, unless `[start]` says."""
     life, layout = model.life, model.parameters
+    for name, value in model.config.start.items():
+        bounds = layout.blocks[name].bounds if name in layout.blocks else None
+        if bounds and not bounds[0] <= value <= bounds[1]:
+            remedy = f"Give a value between {bounds[0]:g} and {bounds[1]:g}"
+            raise InputError(model.file.where("start", name), "is out of bounds", remedy)
     F = model.state(layout.pack(model.config.start), model.data).Z[0].mean(axis=0) - life.M
     numbers = equilibrium.survivors_per_recruit(life.M + F)
     per_recruit = dynamics.catch_at_age(numbers, F, life.M + F) @ life.weights.mean(axis=0)

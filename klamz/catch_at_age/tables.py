@@ -20,46 +20,12 @@ from klamz.inputs.units import check_unit
 _AGES = Column("age", family=True)
 
 
-class Tables:
-    """Every table, read once. Those by age have the ages as their columns."""
+class Reader:
+    """Reads any one table, without need of the others."""
 
     def __init__(self, config: AgeConfig, log: InputLog) -> None:
         self.config, self.log = config, log
         self.ages = list(range(config.ages[0], config.ages[1] + 1))
-        self.biology = self._biology()
-        self.catches = {name: self._catch(name) for name in config.fleet}
-        sources = config.sources
-        named = [config.biology.weights, *(source.weights for source in sources.values())]
-        named += [index.weights for index in config.index.values()]
-        self._weights = {table: self._weight_table(table) for table in filter(None, named)}
-        given = {name: s.composition for name, s in sources.items() if s.composition}
-        self.compositions = {name: self._composition(name, c) for name, c in given.items()}
-        self.ageing_errors = {
-            name: self._ageing_error(c.ageing_error) for name, c in given.items() if c.ageing_error
-        }
-        self.changes = {
-            name: self._changes(name, source.selectivity.changes)
-            for name, source in sources.items()
-            if source.selectivity.changes
-        }
-        self.covariances = {
-            name: self._covariance(index.covariance)
-            for name, index in config.index.items()
-            if index.covariance
-        }
-        self.indices = pd.concat(map(self._index, config.index), ignore_index=True)
-        self.weight_observations = self._weight_observations()
-
-    def weights(self, table: TableSource | None, years: Sequence[int]) -> np.ndarray:
-        """Weights (years, ages) from this table, or else the stock's."""
-        table = table or self.config.biology.weights
-        if table is None:
-            return np.tile(self.biology["weight"], (len(years), 1))
-        rows = self._weights[table].reindex(years)
-        if (absent := rows.isna().any(axis=1)).any():
-            cause = f"has no weights for {spans(rows.index[absent])}"
-            raise InputError(str(table.file), cause, "Give one for every age in those years")
-        return rows.to_numpy()
 
     def _read(self, table: TableSource, *columns: Column) -> pd.DataFrame:
         rows = select(read_table(table, [*columns, AREA], self.log), "area", self.config.area)
@@ -82,7 +48,7 @@ class Tables:
         refuse(rows, rows.isna().any(axis=1), "has a missing value", "Fill it in")
         return rows.sort_values(column)
 
-    def _biology(self) -> pd.DataFrame:
+    def read_biology(self) -> pd.DataFrame:
         biology = self.config.biology
         names = ["age", "natural_mortality", "proportion_mature"] + ["weight"] * (
             not biology.weights
@@ -98,7 +64,7 @@ class Tables:
             refuse(rows, rows["weight"] < 0, "weight is negative", "Correct it")
         return rows
 
-    def _catch(self, name: str) -> pd.DataFrame:
+    def read_catch(self, name: str) -> pd.DataFrame:
         rows = read_catch_rows(self.config.fleet[name], self.log)
         check_unit(rows, "landings", self.config.units)
         catch = yearly_catch(rows, self.config.fleet[name], self.config, self.log)
@@ -108,10 +74,10 @@ class Tables:
             self.log.note(f"The catch of {name} is fitted with `sigma`, not its cv or weight.")
         return catch
 
-    def _weight_table(self, table: TableSource) -> pd.DataFrame:
+    def read_weights(self, table: TableSource) -> pd.DataFrame:
         return one_row_a_year(self._by_age(table, YEAR), "weights").set_index("year")[self.ages]
 
-    def _composition(self, name: str, settings: Composition) -> pd.DataFrame:
+    def read_composition(self, name: str, settings: Composition) -> pd.DataFrame:
         """year, sample_size, and the proportion at each age that is fitted."""
         subject, size = f"the ages of {name}", settings.size_column
         rows = one_row_a_year(self._by_age(settings.table, YEAR, Column(size)), subject)
@@ -126,19 +92,19 @@ class Tables:
         described = pd.DataFrame({"year": rows["year"], "sample_size": rows[size]})
         return pd.concat([described, counts.div(counts.sum(axis=1), axis=0)], axis=1)
 
-    def _ageing_error(self, table: TableSource) -> np.ndarray:
+    def read_ageing_error(self, table: TableSource) -> np.ndarray:
         rows = self._one_row_an_age(self._by_age(table, Column("row_age")), "row_age")
         unequal = (rows[self.ages].sum(axis=1) - 1).abs() > 0.01
         refuse(rows, unequal, "the chances do not sum to 1", "Give each true age a row")
         return rows[self.ages].to_numpy()
 
-    def _changes(self, name: str, table: TableSource) -> pd.Series:
+    def read_changes(self, name: str, table: TableSource) -> pd.Series:
         rows = self._read(table, YEAR, Column("sigma"), Column("fleet", "text", required=False))
         rows = one_row_a_year(select(rows, "fleet", name), f"the selectivity of {name}")
         refuse(rows, ~(rows["sigma"] > 0), "sigma is not above 0", "Correct it")
         return rows.set_index("year")["sigma"]
 
-    def _covariance(self, table: TableSource) -> pd.DataFrame:
+    def read_covariance(self, table: TableSource) -> pd.DataFrame:
         rows = one_row_a_year(self._read(table, YEAR, Column("with", family=True)), "covariance")
         matrix = rows.set_index("year").rename(columns=lambda name: int(name.split("_")[1]))
         values = matrix.reindex(columns=matrix.index).to_numpy()
@@ -147,14 +113,15 @@ class Tables:
             raise InputError(str(table.file), cause, "Correct it")
         return pd.DataFrame((values + values.T) / 2, matrix.index, matrix.index)
 
-    def _index(self, name: str) -> pd.DataFrame:
+    def read_index(self, name: str) -> pd.DataFrame:
         index: AgeIndex = self.config.index[name]
         others = [index.sd_column] if index.sd_column else []
         rows = read_index_table(index.table, {name: index.column}, others, self.log)[name]
         if index.sd_column:
             rows = rows.assign(cv=rows[index.sd_column] / rows["value"]).drop(columns=others)
         elif index.covariance:
-            variance = pd.Series(np.diag(self.covariances[name]), self.covariances[name].index)
+            covariance = self.read_covariance(index.covariance)
+            variance = pd.Series(np.diag(covariance), covariance.index)
             rows = rows.assign(cv=np.sqrt(rows["year"].map(variance)) / rows["value"])
         elif index.sigma:
             rows = rows.assign(cv=np.sqrt(np.expm1(index.sigma**2)))
@@ -162,7 +129,7 @@ class Tables:
             rows = rows.assign(cv=rows["cv"].fillna(index.cv) if "cv" in rows else index.cv)
         return index_observations(rows, name, index, self.config, self.log)
 
-    def _weight_observations(self) -> pd.DataFrame | None:
+    def read_weight_observations(self) -> pd.DataFrame | None:
         if not (settings := self.config.weight_model):
             return None
         columns = map(Column, ("age", "weight_kg", "sd_kg"))
@@ -181,3 +148,46 @@ class Tables:
             cause = "needs rows for each of `scaled_sources`, and for a source that is not scaled"
             raise InputError(rows.attrs["file"], cause, "Correct the table or the setting")
         return rows
+
+
+class Tables(Reader):
+    """Every table, read once. Those by age have the ages as their columns."""
+
+    def __init__(self, config: AgeConfig, log: InputLog) -> None:
+        super().__init__(config, log)
+        self.biology = self.read_biology()
+        self.catches = {name: self.read_catch(name) for name in config.fleet}
+        sources = config.sources
+        named = [config.biology.weights, *(source.weights for source in sources.values())]
+        named += [index.weights for index in config.index.values()]
+        self._weights = {table: self.read_weights(table) for table in filter(None, named)}
+        given = {name: s.composition for name, s in sources.items() if s.composition}
+        self.compositions = {name: self.read_composition(name, c) for name, c in given.items()}
+        self.ageing_errors = {
+            name: self.read_ageing_error(c.ageing_error)
+            for name, c in given.items()
+            if c.ageing_error
+        }
+        self.changes = {
+            name: self.read_changes(name, source.selectivity.changes)
+            for name, source in sources.items()
+            if source.selectivity.changes
+        }
+        self.covariances = {
+            name: self.read_covariance(index.covariance)
+            for name, index in config.index.items()
+            if index.covariance
+        }
+        self.indices = pd.concat(map(self.read_index, config.index), ignore_index=True)
+        self.weight_observations = self.read_weight_observations()
+
+    def weights(self, table: TableSource | None, years: Sequence[int]) -> np.ndarray:
+        """Weights (years, ages) from this table, or else the stock's."""
+        table = table or self.config.biology.weights
+        if table is None:
+            return np.tile(self.biology["weight"], (len(years), 1))
+        rows = self._weights[table].reindex(years)
+        if (absent := rows.isna().any(axis=1) | (rows.sum(axis=1) == 0)).any():
+            cause = f"has no weights for {spans(rows.index[absent])}"
+            raise InputError(str(table.file), cause, "Give one for every age in those years")
+        return rows.to_numpy()

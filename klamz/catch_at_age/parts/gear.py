@@ -96,7 +96,9 @@ class NonParametric(Gear):
             cause = (
                 f"{name} changes in {spans(sigma.index[early])}, which is not after its first year"
             )
-            raise InputError(str(settings.changes), cause, "Remove those rows")
+            raise InputError(
+                str(settings.changes and settings.changes.file), cause, "Remove those rows"
+            )
         late = self.conventions.late_fleet_steps and name in model.config.fleet
         sigma = sigma[sigma.index + late <= self.years[-1]]
         self.starts = np.array([self.first_year, *(sigma.index + late)])

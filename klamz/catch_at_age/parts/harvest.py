@@ -53,7 +53,7 @@ class Harvest(Part):
         """The last year's catch weights, with the weight model's for the ages that it has."""
         patterns = self._patterns(s)
         weighed = sum(patterns[name] * fleet.weights[-1] for name, fleet in self.fleets.items())
-        weights = weighed / (sum(patterns.values()) + 1e-300)
+        weights: Array = weighed / (sum(patterns.values()) + 1e-100)
         if self.growth:
             modelled = 1.0 * (self.growth.ages[:, None] == self.life.ages)
             future = columns(self.growth.weights(s.p), min(years_ahead, 2) - 3)

@@ -50,6 +50,8 @@ class Recruits(Part):
             if not len(self.at):
                 where = model.file.where("recruitment", "years")
                 raise InputError(where, "leaves the curve no recruitment to fit", "Widen it")
+            if life.ages[0] == 0:
+                model.log.note("Recruits of age 0 are paired with the spawners of the year before.")
             self.data["stock_recruit"] = np.zeros((1, len(self.at)))
             self.parameters.append(Parameter("log_R0", phase=3))
         if settings.estimate_steepness:
