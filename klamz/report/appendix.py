@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from klamz.outputs import safe_name
 from klamz.report.area import Area, area_names
 from klamz.report.document import Document, Section
-from klamz.report.sections.method import method_section
+from klamz.report.models import own_report
 from klamz.report.sections.provenance import provenance_section
 from klamz.report.sections.summary import limits_section, summary_section
 from klamz.report.sections.summed_areas import summed_areas_section
@@ -13,9 +13,10 @@ from klamz.report.text import listing
 
 ORDER = (
     "checklist", "tows", "swept-area", "data", "method", "configuration", "bridge", "fit",
-    "parameters", "estimates", "composition", "removals", "mortality", "stock-recruit", "rates",
-    "production", "equilibrium",
-    "status", "projection", "advice", "decisions", "past-projections",
+    "age-compositions", "mean-age", "parameters", "estimates", "selectivity", "numbers",
+    "spawning-ages", "weights", "composition", "removals", "mortality", "stock-recruit", "rates",
+    "production", "equilibrium", "replay",
+    "status", "tier1", "projection", "advice", "decisions", "past-projections",
     "bootstrap", "mcmc", "retrospective", "history", "sensitivity", "tuning",
     "change-year", "profile", "jitter", "hindcast", "leave-one-out", "self-test", "by-year",
 )  # fmt: skip
@@ -24,7 +25,7 @@ ORDER = (
 def assemble(areas: Sequence[Area]) -> Document:
     """Status and limits, what the areas share, a chapter for each, and provenance."""
     stock, names = area_names(areas)
-    chapters = [_ordered([*area.sections, method_section(area.model)]) for area in areas]
+    chapters = [_ordered([*a.sections, own_report(a.model).method_section(a.model)]) for a in areas]
     if len(areas) == 1:
         body, labels = chapters[0], []
     else:

@@ -1,5 +1,6 @@
 """What the sections on a fit share: names and units of series, common charts, and alt text."""
 
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ from matplotlib.axes import Axes
 from klamz.analysis.result import Fit
 from klamz.model import Model
 from klamz.report.document import Section
+from klamz.report.models import own_report
 from klamz.report.style import COLOURS
 from klamz.report.text import MISSING, number, percent, year_list
-from klamz.survey.swept_area import LEVEL
+from klamz.survey.swept_area import LEVEL, lognormal_interval
 
 INTERVAL = f"{percent(LEVEL)} interval"
 GREY = "#555555"
@@ -23,6 +25,7 @@ _NOUNS = {
     "F_discards": "F for discards",
     "predation_M": "M from predators",
     "numbers": "abundance",
+    "unfished_ssb": "spawning biomass without fishing",
 }
 _RATES = ("F", "M", "F_landings", "F_discards", "predation_M")
 _INDEX_LABELS = {
@@ -44,6 +47,16 @@ _COMPONENTS = {
     "process_errors": "Process errors in {}",
     "production": "Production curve",
     "biomass_limit": "Penalty on catch / biomass",
+    "composition": "Age compositions, {}",
+    "F_devs": "Penalty on F, {}",
+    "recruitment_devs": "Penalty on recruitment deviations",
+    "initial_devs": "Penalty on the first year's numbers",
+    "future_recruitment_devs": "Penalty on future recruitment",
+    "stock_recruit": "Stock-recruit curve",
+    "steepness_prior": "Prior on steepness",
+    "selectivity_change": "Smoothness of selectivity, {}",
+    "selectivity_level": "Level of selectivity, {}",
+    "selectivity_shape": "Shape of selectivity, {}",
 }
 
 
@@ -55,19 +68,48 @@ def noun(model: Model, series: str) -> str:
     """What a series is called within a sentence."""
     stock = "abundance" if model.in_numbers else "biomass"
     names = {"biomass": stock, "spawning_biomass": f"spawning {stock}"} | _NOUNS
+    names |= own_report(model).nouns(model)
     return names.get(series, series.replace("_", " "))
 
 
 def unit(model: Model, series: str) -> str:
     if series in _RATES or series.endswith("_rate"):
         return "per year"
-    return {"numbers": f"{model.units} / weight unit", "mean_weight": "weight units"}.get(
-        series, model.units
-    )
+    return {
+        "numbers": f"{model.units} / weight unit",
+        "mean_weight": "weight units",
+        "recruitment": model.recruitment_units,
+        "effective_spawning_ages": "ages",
+    }.get(series, model.units)
 
 
 def axis_label(model: Model, series: str) -> str:
     return f"{capital(noun(model, series))} ({unit(model, series)})"
+
+
+def panel_label(model: Model, series: str) -> str:
+    """An axis label for a short panel, with the unit on a line of its own if need be."""
+    label = axis_label(model, series)
+    return label.replace(" (", "\n(") if len(label) > 20 else label
+
+
+def index_bounds(
+    model: Model, name: str, value: pd.Series, cv: pd.Series
+) -> tuple[pd.Series, pd.Series]:
+    """The interval of an index's observations, on the scale that its likelihood uses."""
+    if is_lognormal(model, name):
+        return lognormal_interval(value, cv)
+    reach = NormalDist().inv_cdf((1 + LEVEL) / 2) * cv * value
+    return value - reach, value + reach
+
+
+def is_lognormal(model: Model, name: str) -> bool:
+    return getattr(index_settings(model, name), "likelihood", "lognormal") == "lognormal"
+
+
+def has_fixed_q(model: Model, name: str) -> bool:
+    settings = index_settings(model, name)
+    return bool(getattr(settings, "fixed_q", None)) or type(getattr(settings, "q", None)) is float
 
 
 def index_settings(model: Model, name: str) -> Any:
@@ -104,6 +146,8 @@ def component_name(key: str) -> str:
     kind, _, subject = key.partition(".")
     if kind == "process_errors" and subject.startswith("q."):
         subject = f"Q, {subject[2:]}"
+    if kind == "catch" and subject:
+        return f"Catch, {subject}"
     if kind in _COMPONENTS:
         return _COMPONENTS[kind].format(subject)
     return capital(key.replace("_", " "))

@@ -36,6 +36,12 @@ _NAMES = {
     "B_msy": ("{stock} at MSY", "{units}"),
     "spawning_B_msy": ("spawning {stock} at MSY", "{units}"),
     "B_unfished": ("unfished {stock}", "{units}"),
+    "fishable_B_msy": ("fishable biomass at MSY", "{units}"),
+    "u_msy": ("harvest rate at MSY, of fishable biomass", ""),
+    "spr_msy": ("spawning potential ratio at MSY", ""),
+    "R0": ("unfished recruitment", "{recruits}"),
+    "mean_recruitment": ("mean recruitment", "{recruits}"),
+    "B100": ("unfished {stock} at mean recruitment", "{units}"),
 }
 
 
@@ -52,9 +58,18 @@ def quantity_name(model: Model, name: str) -> tuple[str, str]:
         return f"slope of ln Q of {index} on {covariate}", ""
     if kind not in _NAMES:
         return noun(model, name), ""
-    fields = {"stock": noun(model, "biomass"), "units": model.units, "subject": subject}
+    fields = {"stock": noun(model, model.stock_series), "subject": subject}
+    fields |= {"units": model.units, "recruits": model.recruitment_units}
     words, unit = (text.format(**fields) for text in _NAMES[kind])
     return words, unit
+
+
+def spread_subject(block: str) -> str:
+    """What the parameter `log_sigma.SUBJECT` is the standard deviation of."""
+    kind, _, subject = block.removeprefix("log_sigma.").partition(".")
+    if kind == "process_errors":
+        return f"the process errors in {subject.replace('q.', 'Q of ', 1)}"
+    return f"the errors of the index {subject}" if kind == "index" else f"log {kind}"
 
 
 def stated(fit: Fit, name: str) -> str:

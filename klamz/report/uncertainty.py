@@ -32,7 +32,7 @@ def spread_figure(fit: Fit, tables: Tables) -> Figure:
             dashes = ("--", "-.")[n % 2]
             left.plot(rows["year"], rows[["lower", "upper"]], dashes, lw=1, color=colour)
             right.plot(rows["year"], 100 * rows["cv"], dashes, label=method, color=colour)
-        left.set_ylabel(charts.axis_label(fit.model, name))
+        left.set_ylabel(charts.panel_label(fit.model, name))
         right.set_ylabel("CV (%)")
         charts.from_zero(left)
         charts.from_zero(right)

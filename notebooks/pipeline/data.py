@@ -16,7 +16,7 @@ from pathlib import Path
 import klamz
 from klamz.outputs import write_csv
 from klamz.report.document import save_sections
-from klamz.report.sections.configuration import configuration_section
+from klamz.report.models import own_report
 from klamz.report.sections.data import data_section
 from klamz.report.sections.swept_area import swept_area_section
 from klamz.report.sections.tows import mark_borrowing, model_survey, tows_section
@@ -67,7 +67,7 @@ data
 # ## How the model is set up
 
 # %%
-configuration = configuration_section(model)
+configuration = own_report(model).configuration_section(model)
 configuration
 
 # %% [markdown]

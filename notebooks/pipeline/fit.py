@@ -11,22 +11,21 @@ stages = "../../reports/surfclam/stages/whole"
 # %%
 from pathlib import Path
 
+from IPython.display import display
+
 import klamz
 from klamz.analysis.sensitivity import sensitivity
 from klamz.analysis.tuning import scan_change_year, tune_sigma
 from klamz.outputs import safe_name, write_csv
 from klamz.report.document import Section, save_sections
-from klamz.report.sections.dynamics import production_section, rates_section
-from klamz.report.sections.equilibrium import equilibrium_section
+from klamz.report.models import own_report
 from klamz.report.sections.estimates import by_year_section, estimates_section
 from klamz.report.sections.fit import fit_section
 from klamz.report.sections.history import history_section
-from klamz.report.sections.parameters import parameters_section
 from klamz.report.sections.profile import named_profiles, profiles_section, q_profile
 from klamz.report.sections.sensitivity import sensitivity_section, sensitivity_table
-from klamz.report.sections.series import composition_section, mortality_section, removals_section
+from klamz.report.sections.series import removals_section
 from klamz.report.sections.status import status_section
-from klamz.report.sections.stock_recruit import stock_recruit_section
 from klamz.report.sections.tuning import change_year_section, tuning_section
 
 sections = []
@@ -50,16 +49,10 @@ keep(fit_section(fit))
 # %% [markdown]
 # ## What it says of the stock
 #
-# Its size and the fishing on it, what has made it rise or fall, and where it stands.
+# Its size and the fishing on it, and where it stands.
 
 # %%
 keep(estimates_section(fit))
-
-# %%
-keep(rates_section(fit))
-
-# %%
-keep(production_section(fit))
 
 # %%
 keep(status_section(fit))
@@ -68,27 +61,16 @@ keep(status_section(fit))
 keep(by_year_section(fit))
 
 # %% [markdown]
-# ## What the options add
+# ## What the model and its options add
 #
-# Each of these is empty unless the configuration uses the option that it shows.
+# A delay-difference model shows its rates and production, and a catch-at-age model its age
+# compositions, selectivity and cohorts. An option shows only if the configuration uses it.
 
 # %%
-keep(parameters_section(fit))
-
-# %%
-keep(composition_section(fit))
+display(*map(keep, own_report(fit.model).fit_sections(fit)))
 
 # %%
 keep(removals_section(fit))
-
-# %%
-keep(mortality_section(fit))
-
-# %%
-keep(stock_recruit_section(fit))
-
-# %%
-keep(equilibrium_section(fit))
 
 # %% [markdown]
 # ## Earlier assessments

@@ -134,7 +134,7 @@ def add_decisions(section: Section, label: str, model: Model, table: pd.DataFram
         "estimates, future by future, and say what would truly be happening to the stock."
     )
     caption = (
-        f"Decision table: mean yearly catch taken, median {stock} at the start of {end}, and "
+        f"Decision table: mean yearly catch taken, median {stock} in {end}, and "
         "cumulative risks by the base run's reference points and by the state's own."
     )
     if table["share_capped"].max() > 0:

@@ -99,7 +99,7 @@ def _without_priors(fit: Fit, run: Bootstrap, table: pd.DataFrame) -> list[str]:
     roles = ("prior", "data") if run.method == "residual" else ("prior",)
     sources = {
         "the prior on Q": any(key.startswith("q_prior.") for key in fit.terms),
-        "the penalty on recruitment": "recruitment" in fit.terms,
+        "the penalty on recruitment": not {"recruitment", "recruitment_devs"}.isdisjoint(fit.terms),
         f"the other priors{' and data' * ('data' in roles)}": any(
             term.role in roles and not key.startswith(("q_prior.", "recruitment"))
             for key, term in fit.terms.items()

@@ -9,8 +9,15 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from klamz.analysis.result import Fit
-from klamz.delay.catchability import beta_shapes
-from klamz.report.charts import GREY, INTERVAL, LEVEL, decimals, index_settings, interval
+from klamz.report.charts import (
+    GREY,
+    INTERVAL,
+    LEVEL,
+    decimals,
+    has_fixed_q,
+    index_settings,
+    interval,
+)
 from klamz.report.document import Section
 from klamz.report.quantities import quantity_name, stated
 from klamz.report.style import COLOURS, legend, log_axis, new_figure
@@ -33,6 +40,8 @@ def _prior(fit: Fit, name: str) -> list[float]:
     key, settings = f"q_prior.{name}", index_settings(fit.model, name)
     sd = float(fit.terms[key].sd)
     if settings is not None and settings.q_prior.distribution == "beta":
+        from klamz.delay.catchability import beta_shapes
+
         low, high = settings.q_bounds
         shapes = beta_shapes(settings.q_prior.mean, settings.q_prior.cv, low, high)
         prior = stats.beta(*shapes, loc=low, scale=high - low)
@@ -48,8 +57,8 @@ def _treatments(fit: Fit) -> list[str]:
     sentences = []
     for name in fit.q:
         settings, subject = index_settings(fit.model, name), f"The Q of {italic(name)}"
-        if fixed := getattr(settings, "fixed_q", None):
-            sentences.append(f"{subject} is fixed at {fixed:g}.")
+        if has_fixed_q(fit.model, name):
+            sentences.append(f"{subject} is fixed at {fit.q[name]:g}.")
         if bounds := getattr(settings, "q_bounds", None):
             beta = settings.q_prior and settings.q_prior.distribution == "beta"
             how = "has a beta prior" if beta else "is held"
@@ -74,7 +83,11 @@ def add_catchability(section: Section, fit: Fit) -> None:
         shown[INTERVAL] = list(map(interval, table["lower"], table["upper"]))
     treatments = _treatments(fit)
     if priors.empty and not treatments:
-        text += " No Q has a prior, so the stock's scale rests on how the indices respond to catch."
+        ages = any(key.startswith("composition.") for key in fit.terms)
+        text += (
+            " No Q has a prior, so the stock's scale rests on how the indices"
+            f"{' and the age compositions' * ages} respond to catch."
+        )
     elif len(priors):
         text += f" {ref('q-prior')} sets Q against its prior. "
         text += _findings(priors) if fit.converged else ""
@@ -87,6 +100,8 @@ def add_catchability(section: Section, fit: Fit) -> None:
     caption = f"Catchability, in units of the index per unit of stock ({fit.model.units})."
     if any(getattr(index_settings(fit.model, n), "kind", "biomass") != "biomass" for n in fit.q):
         caption += " For an index of something other than stock size, it is per unit of that."
+    if any(getattr(index_settings(fit.model, n), "measure", "") == "numbers" for n in fit.q):
+        caption += f" For an index of numbers, the stock is in {fit.model.recruitment_units}."
     section.table("catchability", pd.DataFrame(shown), caption, table.reset_index())
     if len(priors):
         described = "; ".join(

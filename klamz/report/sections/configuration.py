@@ -38,11 +38,13 @@ def configuration_section(model: Model) -> Section:
         if indices
         else f"{fixed}."
     )
-    rows = [(words, value, code(key)) for key, words, value in _settings(model, model.config)]
+    rows = [
+        (words, value, code(key)) for key, words, value in settings_in_force(model, model.config)
+    ]
     rows += [
         (f"{words} ({name})", value, code(key.replace(".", f".{name}.")))
         for name, index in indices.items()
-        for key, words, value in _settings(model, index, "index.")
+        for key, words, value in settings_in_force(model, index, "index.")
         if key in OPTIONS
     ]
     section.table(
@@ -74,19 +76,25 @@ def configuration_section(model: Model) -> Section:
 
 
 def _index_row(model: Model, name: str, index: BaseModel) -> dict[str, str]:
-    settings = _settings(model, index, "index.")
+    settings = settings_in_force(model, index, "index.")
     row = {"Index": name} | {words: value for key, words, value in settings if key not in OPTIONS}
     if getattr(index, "kind", None) in ("survival", "effort", "predators"):
         return row | {WORDS[f"index.{key}"]: MISSING for key in ("timing", "new", "old")}
-    # A table's own timing column overrides the setting.
-    timing = model.observations(name)["timing"]
-    if len(timing):
-        ends = dict.fromkeys(f"{value:.3g}" for value in (timing.min(), timing.max()))
-        row[WORDS["index.timing"]] = "–".join(ends)
+    if timing := index_timing(model, name):
+        row[WORDS["index.timing"]] = timing
     return row
 
 
-def _settings(model: Model, table: BaseModel, prefix: str = "") -> Iterator[tuple[str, str, str]]:
+def index_timing(model: Model, name: str) -> str:
+    """The timing in use, since a table's own column overrides the setting."""
+    timing = model.observations(name)["timing"]
+    ends = (timing.min(), timing.max()) if len(timing) else ()
+    return "–".join(dict.fromkeys(f"{value:.3g}" for value in ends))
+
+
+def settings_in_force(
+    model: Model, table: BaseModel, prefix: str = ""
+) -> Iterator[tuple[str, str, str]]:
     """The dotted key, name and value of every setting that is in force."""
     for name, field in type(table).model_fields.items():
         key, value = prefix + name, getattr(table, name)
@@ -95,7 +103,7 @@ def _settings(model: Model, table: BaseModel, prefix: str = "") -> Iterator[tupl
         if key in _ELSEWHERE or value in (None, [], {}) or unused:
             continue
         if isinstance(value, BaseModel) and not prefix:
-            yield from _settings(model, value, f"{key}.")
+            yield from settings_in_force(model, value, f"{key}.")
             continue
         # The index table's headers have no room for a description.
         described = None if prefix == "index." else field.description
@@ -108,10 +116,10 @@ def _settings(model: Model, table: BaseModel, prefix: str = "") -> Iterator[tupl
             value = year_list(value)
         elif key == "index.errors":
             value = "from CVs" if value == "cv" else "from residuals"
-        yield key, words.rstrip("."), _value(model, value)
+        yield key, words.rstrip("."), setting_value(model, value)
 
 
-def _value(model: Model, value: Any) -> str:
+def setting_value(model: Model, value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
@@ -121,17 +129,19 @@ def _value(model: Model, value: Any) -> str:
     if isinstance(value, ReferencePoint):
         return _reference_point(model, value)
     if isinstance(value, dict) and all(isinstance(item, BaseModel) for item in value.values()):
-        return "; ".join(f"{name}: {_value(model, item)}" for name, item in value.items())
+        return "; ".join(f"{name}: {setting_value(model, item)}" for name, item in value.items())
     if isinstance(value, dict) and len(value) > 3:
         return f"by year, {span(list(value.values()))}"
     if isinstance(value, BaseModel | dict):
         return ", ".join(
-            item if key == "distribution" else f"{_value(model, key)} {_value(model, item)}"
+            item
+            if key == "distribution"
+            else f"{setting_value(model, key)} {setting_value(model, item)}"
             for key, item in dict(value).items()
             if item not in (None, []) and (key, item) != ("emphasis", 1)
         )
     if isinstance(value, list | tuple):
-        return listing(_value(model, item) for item in value)
+        return listing(setting_value(model, item) for item in value)
     return VALUES.get(value, str(value))
 
 
@@ -142,7 +152,7 @@ def _M_varies(model: Model) -> bool:
 
 def _reference_point(model: Model, point: ReferencePoint) -> str:
     if point.of is None:
-        basis = _value(model, point.value)
+        basis = setting_value(model, point.value)
     else:
         basis = quantity_name(model, point.of)[0]
         with np.errstate(all="ignore"):
@@ -151,4 +161,4 @@ def _reference_point(model: Model, point: ReferencePoint) -> str:
         if values.ndim > 1 and not constant_M:
             first, last = year_span(point.years, model.config)
             basis = f"{basis} in {first}" if first == last else f"mean {basis} in {first}–{last}"
-    return basis if point.times == 1 else f"{_value(model, point.times)} × {basis}"
+    return basis if point.times == 1 else f"{setting_value(model, point.times)} × {basis}"

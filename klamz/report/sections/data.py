@@ -4,12 +4,18 @@ import numpy as np
 import pandas as pd
 
 from klamz.model import Model
-from klamz.report.charts import has_predation, index_label, mark_borrowed
+from klamz.report.charts import (
+    has_predation,
+    index_bounds,
+    index_label,
+    is_lognormal,
+    mark_borrowed,
+)
 from klamz.report.document import Section
 from klamz.report.style import COLOURS, legend, new_figure, year_axis
 from klamz.report.text import MISSING, count, italic, listing, number, percent, ref, year_list
 from klamz.report.year_panels import year_panels
-from klamz.survey.swept_area import LEVEL, lognormal_interval
+from klamz.survey.swept_area import LEVEL
 
 
 def data_section(model: Model) -> Section:
@@ -134,7 +140,7 @@ def _indices(section: Section, model: Model) -> None:
     for ax, names in zip(axes, panels, strict=True):
         points = series[names[0]]
         used, excluded = points[~points.excluded], points[points.excluded]
-        bounds = lognormal_interval(used.value, used.cv)
+        bounds = index_bounds(model, names[0], used.value, used.cv)
         ax.vlines(used.year, *bounds, color=COLOURS[0], lw=1, label=f"{percent(LEVEL)} interval")
         ax.plot(used.year, used.value, "o", color=COLOURS[0], ms=4, label="Observed")
         mark_borrowed(ax, used)
@@ -149,10 +155,11 @@ def _indices(section: Section, model: Model) -> None:
                 f"{low.year} ({number(low.value)})"
             )
     legend(fig)
+    form = "lognormal " * all(is_lognormal(model, name) for name in series)
     section.figure(
         "indices",
         fig,
-        f"Index observations, with {percent(LEVEL)} lognormal intervals from their CVs"
+        f"Index observations, with {percent(LEVEL)} {form}intervals from their CVs"
         + (", where they have any." if model.indices.cv.isna().any() else ".")
         + (" Crosses are left out of the fit." if model.indices.excluded.any() else ""),
         f"Point charts with error bars of index values against year, {model.years[0]} to "

@@ -1,6 +1,7 @@
 """Per-recruit and equilibrium curves, and the reference points that lie on them."""
 
 from itertools import cycle
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -22,9 +23,7 @@ _LEVELS = ("msy", "B_msy", "spawning_B_msy", "B_unfished")
 
 def equilibrium_section(fit: Fit) -> Section | None:
     """None unless the configuration asks for these points, uses one, or fits a recruit curve."""
-    model = fit.model
-    if not isinstance(model, DelayDifference):
-        return None
+    model = cast(DelayDifference, fit.model)
     names = [name for name in fit.values if name.startswith(_RATES) or name in _LEVELS]
     used = any(point.of in names for point in model.config.reference_points.defined().values())
     curved = "F_msy" in names

@@ -5,8 +5,9 @@ from matplotlib.figure import Figure
 
 from klamz.analysis.result import Fit
 from klamz.report import charts
-from klamz.report.charts import INTERVAL, LEVEL, axis_label, capital, noun, unit
+from klamz.report.charts import INTERVAL, LEVEL, axis_label, capital, noun
 from klamz.report.document import Section
+from klamz.report.models import own_report
 from klamz.report.style import legend
 from klamz.report.text import listing, number, percent, ref, year_list
 from klamz.report.year_panels import year_panels
@@ -30,7 +31,7 @@ def estimates_section(fit: Fit) -> Section:
     return section.figure(
         "estimates-series",
         estimates_figure(fit),
-        f"Estimated {subject}{bands}. F is the instantaneous rate of fishing mortality.",
+        f"Estimated {subject}{bands}. {own_report(model).definitions(model)}",
         f"Line charts of {subject} {charts.against_year(model)}{bands}. "
         + " ".join(ranges.values()),
     )
@@ -50,7 +51,7 @@ def estimates_figure(fit: Fit) -> Figure:
     for ax, name in zip(axes, fit.model.key_series, strict=True):
         label = "Estimate" if fit.converged else "Not converged"
         charts.draw_estimate(ax, fit.series(name, LEVEL), label)
-        ax.set_ylabel(axis_label(fit.model, name))
+        ax.set_ylabel(charts.panel_label(fit.model, name))
         charts.from_zero(ax)
     fig.align_ylabels()
     legend(fig)
@@ -72,9 +73,6 @@ def by_year_section(fit: Fit) -> Section:
             shown[f"CV of {noun(model, name)}"] = rows["cv"].map(percent)
     section = charts.flagged(fit, "Estimates by year", "by-year")
     section.paragraph(f"{ref('by-year-table')} lists the values in {ref('estimates-series')}.")
-    caption = (
-        f"Catch (all removals) and estimates by year. {capital(noun(model, 'biomass'))} is that at "
-        f"the start of the year, and F is an instantaneous rate {unit(model, 'F')}."
-    )
+    caption = f"Catch (all removals) and estimates by year. {own_report(model).definitions(model)}"
     caption += " CVs are by the delta method." if fit.converged else ""
     return section.table("by-year-table", pd.DataFrame(shown), caption, data)

@@ -6,10 +6,10 @@ from klamz.analysis.result import Fit
 from klamz.estimate.verdict import GRADIENT_TOLERANCE
 from klamz.report.charts import component_name, decimals
 from klamz.report.document import Section
+from klamz.report.models import own_report
 from klamz.report.sections.catchability import add_catchability
 from klamz.report.sections.index_fits import add_index_fits
 from klamz.report.sections.presence import add_presence
-from klamz.report.sections.varying_q import add_varying_q
 from klamz.report.text import bold, count, number, ref
 
 
@@ -30,7 +30,7 @@ def fit_section(fit: Fit) -> Section:
     add_index_fits(section, fit)
     add_presence(section, fit)
     add_catchability(section, fit)
-    add_varying_q(section, fit)
+    own_report(fit.model).add_to_fit(section, fit)
     return section
 
 

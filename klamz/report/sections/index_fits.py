@@ -14,15 +14,16 @@ from klamz.report.charts import (
     INTERVAL,
     decimals,
     from_zero,
+    index_bounds,
     index_label,
     index_settings,
+    is_lognormal,
     mark_borrowed,
     span,
 )
 from klamz.report.document import Section
 from klamz.report.style import COLOURS, legend, log_axis, new_figure, year_axis
 from klamz.report.text import count, italic, listing, number, percent, ref
-from klamz.survey.swept_area import lognormal_interval
 
 _PER_FIGURE = 5
 _WIDE_RANGE = 15  # an index that varies by more than this factor is drawn on a log scale
@@ -58,7 +59,7 @@ def add_index_fits(section: Section, fit: Fit) -> None:
             index_figure(fit, page),
             f"Observed and predicted indices (left), with each observation's {INTERVAL}, and "
             "standardised residuals (right): ln(observed / predicted) over the standard deviation "
-            "that the fit uses." + ("" if rows["active"].all() else " Open points have no weight."),
+            "of the log." + ("" if rows["active"].all() else " Open points have no weight."),
             f"Point and line charts of observed and predicted index values "
             f"against year, {rows['year'].min()} to {rows['year'].max()}, each beside a stem chart "
             f"of its residuals: {ranges}.",
@@ -104,6 +105,11 @@ def _findings(fit: Fit) -> str:
         for name in names
         if (kind := getattr(index_settings(fit.model, name), "kind", "")) in _FOLLOWS
     ]
+    if natural := [name for name in names if not is_lognormal(fit.model, name)]:
+        sentences.append(
+            f"The errors of {listing(map(italic, natural))} are fitted on the natural scale. The "
+            "residuals here are on the log scale, and ignore any correlation between years."
+        )
     if own:
         sentences.append(
             f"The errors of {listing(map(italic, own))} are scaled by the residuals, not by CVs."
@@ -136,7 +142,7 @@ def index_figure(fit: Fit, names: Sequence[str]) -> Figure:
     for name, left, right in zip(names, axes[::2], axes[1::2], strict=True):
         rows = fit.residuals[fit.residuals["index"] == name].sort_values("year")
         year, residual = rows["year"], rows["standardised"]
-        bounds = lognormal_interval(rows["observed"], np.sqrt(np.expm1(rows["sd"] ** 2)))
+        bounds = index_bounds(fit.model, name, rows["observed"], np.sqrt(np.expm1(rows["sd"] ** 2)))
         left.vlines(year, *bounds, color=GREY, lw=0.7, label=INTERVAL)
         left.plot(year, rows["expected"], ".-", color=COLOURS[0], ms=4, label="Predicted")
         right.axhline(0, color=GREY, lw=0.8)

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from klamz.analysis.mcmc import DIVERGENCE_LIMIT, R_HAT_LIMIT, Sample
 from klamz.report.charts import INTERVAL, LEVEL, axis_label, interval, noun
 from klamz.report.document import Section
-from klamz.report.sections.method import spread_subject
+from klamz.report.quantities import spread_subject
 from klamz.report.style import COLOURS, legend, log_axis, new_figure
 from klamz.report.text import bold, listing, number, percent, ref
 from klamz.report.uncertainty import add_last_year, add_spread_figure, last_row

@@ -1,17 +1,17 @@
 """The model's equations, which the appendix states once for all the areas that share them."""
 
+from klamz.delay.model import DelayDifference
 from klamz.delay.settings import DelayConfig
 from klamz.model import Model
 from klamz.report.document import Section
+from klamz.report.quantities import spread_subject
 from klamz.report.text import italic, listing, math, sub
 
 _BEVERTON_HOLT = r"e^\alpha T / (e^\beta + T)"
 _RICKER = r"e^\alpha T \exp(-e^\beta T)"
 
 
-def method_section(model: Model) -> Section | None:
-    if not isinstance(config := model.config, DelayConfig):
-        return None
+def method_section(model: DelayDifference) -> Section:
     B, C, F, G, J, M, N, Q, R, S = map(italic, "BCFGJMNQRS")
     section = Section("The model", "method")
     if model.in_numbers:
@@ -44,7 +44,7 @@ def method_section(model: Model) -> Section | None:
         "expectation, and any priors. Standard errors come from the objective's exact Hessian by "
         "the delta method, and take the fixed settings as known."
     )
-    if additions := _additions(config):
+    if additions := _additions(model.config):
         section.paragraph("This assessment adds to that:").bullets(additions)
     if model.parameters.variance.any():
         _add_laplace(section, model)
@@ -69,14 +69,6 @@ def _add_laplace(section: Section, model: Model) -> None:
         f"{u} there. The last two terms are the objective's Laplace component. Standard errors "
         f"add the uncertainty of {phi} to that of {u} given {phi}."
     )
-
-
-def spread_subject(block: str) -> str:
-    """What the parameter `log_sigma.SUBJECT` is the standard deviation of."""
-    kind, _, subject = block.removeprefix("log_sigma.").partition(".")
-    if kind == "process_errors":
-        return f"the process errors in {subject.replace('q.', 'Q of ', 1)}"
-    return f"the errors of the index {subject}" if kind == "index" else f"log {kind}"
 
 
 def _additions(config: DelayConfig) -> list[str]:

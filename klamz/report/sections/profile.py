@@ -21,8 +21,9 @@ def _candidates(fit: Fit) -> list[str]:
     return [
         name
         for name in [*priors, *fit.residuals["index"][fit.residuals["active"]], *fit.q]
-        if not getattr(settings := charts.index_settings(fit.model, name), "fixed_q", None)
-        and getattr(settings, "kind", "biomass") in ("biomass", "effort")
+        if not charts.has_fixed_q(fit.model, name)
+        and getattr(charts.index_settings(fit.model, name), "kind", "biomass")
+        in ("biomass", "effort")
     ]
 
 

@@ -11,6 +11,7 @@ from klamz.model import Model
 from klamz.report import charts
 from klamz.report.charts import capital, interval, noun
 from klamz.report.document import Section
+from klamz.report.models import own_report
 from klamz.report.quantities import quantity_name
 from klamz.report.style import COLOURS, legend, new_figure, year_axis
 from klamz.report.text import bold, count, listing, number, percent, ref
@@ -48,9 +49,8 @@ def projection_section(projection: Projection) -> Section:
         f"{projector.sets - projector.failures:,} {source}"
         + f"; {projector.failures:,} more failed and are left out"
         * bool(projector.failures)
-        + ". Recruitment varies as in the fitted model, while growth and natural mortality stay "
-        "at their averages. Catch means all the fishery's removals, with any discards and "
-        "incidental deaths."
+        + f". {own_report(model).FUTURE} Catch means all the fishery's removals, with any "
+        "discards and incidental deaths."
     ]
     if settings.interim:
         catches = (f"{number(c)} {model.units} in {y}" for y, c in sorted(settings.interim.items()))
@@ -129,7 +129,7 @@ def add_projections(section: Section, label: str, model: Model, table: pd.DataFr
     for risk in risks:
         pairs = zip(table[f"p_{risk}"], table[f"p_{risk}_cumulative"], strict=True)
         shown[RISKS[risk]] = [chance(a) + f" ({chance(b)})" * pd.notna(b) for a, b in pairs]
-    caption = f"Median {stock} at the start of each year, catch taken and F (per year)."
+    caption = f"Median {stock}, catch taken and F (per year) in each year."
     if capped > 0:
         caption += " Capped is the share of futures that cannot supply the catch."
     if risks:

@@ -88,7 +88,7 @@ def retrospective_figure(retro: Retrospective) -> Figure:
                 rows["year"], rows[name], "o-", c=colour, lw=1, ms=4, markevery=end, label=label
             )
         ax.set_title(f"Mohn's rho {decimals(retro.mohn_rho[name], 3)}", loc="right")
-        ax.set_ylabel(charts.axis_label(model, name))
+        ax.set_ylabel(charts.panel_label(model, name))
         charts.from_zero(ax)
     fig.align_ylabels()
     legend(fig, ncols=6)

@@ -33,7 +33,7 @@ def self_test_section(test: SelfTest | None) -> Section | None:
     section.paragraph(
         f"{text} The median error in {noun(model, stock)} in {year} is "
         f"{percent(final['bias'][stock])} ({ref('self-test-plot')}, {ref('self-test-table')}). "
-        "Only the observations vary: catches and priors stay as they are, and the model is correct "
+        "Only the data fitted with error vary: priors stay as they are, and the model is correct "
         "by construction. The spread therefore understates the assessment's uncertainty, above all "
         "where a prior sets the scale of the stock."
     )

@@ -1,5 +1,7 @@
 """Recruitment against its expectation: a stock-recruit curve, or a step between two periods."""
 
+from typing import cast
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,9 +18,9 @@ from klamz.stock_recruit import CURVES
 
 
 def stock_recruit_section(fit: Fit) -> Section | None:
-    model = fit.model
+    model = cast(DelayDifference, fit.model)
     curved, stepped = "recruitment_alpha" in fit.values, "recruitment_step" in fit.values
-    if not isinstance(model, DelayDifference) or not (curved or stepped):
+    if not (curved or stepped):
         return None
     settings, spawners = model.config.recruitment, noun(model, "spawning_biomass")
     section = charts.flagged(fit, "Expected recruitment", "stock-recruit")

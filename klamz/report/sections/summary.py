@@ -10,6 +10,7 @@ from klamz.report import text
 from klamz.report.area import Area, area_names
 from klamz.report.charts import capital, has_predation, noun, recent_years
 from klamz.report.document import Section
+from klamz.report.models import own_report
 from klamz.report.sections.checklist import saved_tally
 from klamz.report.text import MISSING, bold, listing, number, percent, ref
 
@@ -63,8 +64,8 @@ def summary_section(areas: Sequence[Area], chapters: Sequence[str] = ()) -> Sect
         section.paragraph(f"{ref('summary-table')} gives the estimates behind these statements.")
         caption += (
             f" Brackets hold {percent(areas[0].summary['interval_level'])} intervals by the delta "
-            "method. F is the instantaneous rate of fishing mortality."
-        )
+            "method. "
+        ) + " ".join(dict.fromkeys(own_report(a.model).definitions(a.model) for a in areas))
     return section.table("summary-table", shown, caption, data)
 
 

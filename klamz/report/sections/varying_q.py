@@ -1,5 +1,7 @@
 """Catchability that changes from year to year, through covariates or process errors."""
 
+from typing import cast
+
 import pandas as pd
 
 from klamz.analysis.result import Fit
@@ -13,9 +15,7 @@ from klamz.report.year_panels import year_panels
 
 def yearly_q(fit: Fit) -> dict[str, pd.Series]:
     """Q in each year observed, for each index whose Q varies."""
-    model = fit.model
-    if not isinstance(model, DelayDifference):
-        return {}
+    model = cast(DelayDifference, fit.model)
     state = model.state(fit.theta[None], model.data)
     return {
         name: pd.Series(survey.q_by_observation(state)[0], index=model.years[survey.at])

@@ -1,0 +1,41 @@
+"""The parts of the appendix that each kind of model writes for itself."""
+
+from importlib import import_module
+from typing import Protocol, cast
+
+from klamz.analysis.result import Fit
+from klamz.model import Model
+from klamz.report.document import Section
+
+# Imported on demand, so that one model's appendix never loads another model.
+_MODULES = {
+    "delay-difference": "klamz.report.sections.delay",
+    "catch-at-age": "klamz.report.sections.ages",
+}
+
+
+class OwnReport(Protocol):
+    """What each of those modules provides."""
+
+    FUTURE: str
+    """A sentence on what projections assume."""
+
+    def nouns(self, model: Model) -> dict[str, str]:
+        """The series that this model calls by names of its own."""
+
+    def definitions(self, model: Model) -> str:
+        """What the key series measure, for captions."""
+
+    def method_section(self, model: Model) -> Section: ...
+
+    def configuration_section(self, model: Model) -> Section: ...
+
+    def add_to_fit(self, section: Section, fit: Fit) -> None:
+        """Add to the section on the fit, after catchability."""
+
+    def fit_sections(self, fit: Fit) -> list[Section]:
+        """The model's own sections that have something to say of this fit."""
+
+
+def own_report(model: Model) -> OwnReport:
+    return cast(OwnReport, import_module(_MODULES[model.config.model]))

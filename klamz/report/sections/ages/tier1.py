@@ -1,0 +1,105 @@
+"""The Tier 1 ABC and OFL, and projections at constant F."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from klamz.analysis.result import Fit
+from klamz.report import charts
+from klamz.report.charts import GREY, axis_label
+from klamz.report.document import Section
+from klamz.report.style import legend, ordered_colours
+from klamz.report.text import bold, number, percent, ref, sub
+from klamz.report.year_panels import year_panels
+
+_SHOWN = 10  # fitted years drawn before the projections
+_B_MSY = f"B{sub('MSY')}"
+
+
+def tier1_section(fit: Fit) -> Section | None:
+    if (table := fit.tables.get("tier1")) is None:
+        return None
+    section, units, first = Section("Tier 1 catch limits", "tier1"), fit.model.units, table.iloc[0]
+    if not fit.converged:
+        return section.note("The fit did not converge, so no catch limits are given.")
+    section.paragraph(
+        "Under the North Pacific's Tier 1 rule, the overfishing limit (OFL) is the geometric mean "
+        "of fishable biomass times the arithmetic mean of the harvest rate at MSY, here "
+        f"{number(first['u_arithmetic_mean'])}. The maximum acceptable biological catch (ABC) "
+        f"takes the harmonic mean, {number(first['u_harmonic_mean'])}, so it falls as that rate "
+        f"becomes less certain. An adjustment lowers both when spawning biomass is below {_B_MSY}, "
+        f"{number(float(fit.values['B_msy']))} {units}."
+    )
+    finding = f"{ref('tier1-table')} gives the limits."
+    if pd.notna(first["max_abc"]):
+        finding += (
+            f" If {number(first['assumed_catch'])} {units} is caught, the maximum ABC for "
+            f"{first['year']:.0f} is {bold(number(first['max_abc']) + ' ' + units)} and the OFL is "
+            f"{bold(number(first['ofl']) + ' ' + units)}. These are ceilings, and not a "
+            "recommended catch."
+        )
+    section.paragraph(finding)
+    shown = {
+        "Year": table["year"],
+        f"Assumed catch ({units})": table["assumed_catch"].map(number),
+        axis_label(fit.model, "ssb"): table["ssb"].map(number),
+        f"Fishable biomass ({units})": table["fishable_biomass"].map(number),
+        "Its CV": (table["fishable_biomass_se"] / table["fishable_biomass"]).map(percent),
+        "Adjustment": table["adjustment"].map(charts.decimals),
+        f"Maximum ABC ({units})": table["max_abc"].map(number),
+        f"OFL ({units})": table["ofl"].map(number),
+    }
+    caption = "Tier 1 limits, with the assumed catch taken in both years and mean recruitment."
+    caption += " A dash marks a limit that could not be computed." * int(table["ofl"].isna().any())
+    section.table("tier1-table", pd.DataFrame(shown), caption, table)
+    if "constant_F_projections" in fit.tables:
+        _add_projections(section.heading("Projections at constant F"), fit)
+    return section
+
+
+def _add_projections(section: Section, fit: Fit) -> None:
+    model, table = fit.model, fit.tables["constant_F_projections"]
+    start, end, units = table["year"].min(), table["year"].max(), model.units
+    last = table[table["year"] == end]
+    over = last["ssb"] / fit.values["B_msy"]
+    finding = (
+        f"Spawning biomass in {end} ranges {charts.span(last['ssb'])} {units}, and is at or above "
+        f"{_B_MSY} in {(over >= 1).sum()} of the {len(last)}."
+    )
+    section.paragraph(
+        f"Each projection finds the F that takes a given catch in {start} and holds it, with "
+        f"recruitment from the stock-recruit curve ({ref('constant-F-series')}, "
+        f"{ref('constant-F-table')}). {finding}"
+    )
+    section.figure(
+        "constant-F-series",
+        constant_F_figure(fit),
+        f"Spawning biomass and catch at constant F, by the catch in {start}.",
+        f"Two line charts against year to {end}, with a line for each projection. {finding}",
+    )
+    shown = {
+        f"Catch in {start} ({units})": last["first_catch"].map(number),
+        f"Catch in {end} ({units})": last["catch"].map(number),
+        f"Spawning biomass in {end} ({units})": last["ssb"].map(number),
+        "Its CV": (last["ssb_se"] / last["ssb"]).map(percent),
+        f"Ratio to {_B_MSY}": over.map(charts.decimals),
+    }
+    caption = "The end of each projection. CVs, by the delta method, include future recruitment."
+    section.table("constant-F-table", pd.DataFrame(shown), caption, last)
+
+
+def constant_F_figure(fit: Fit) -> Figure:
+    model, runs = fit.model, fit.tables["constant_F_projections"].groupby("first_catch")
+    fig, axes = year_panels(2, 1)
+    past = fit.series("ssb").rename(columns={"value": "ssb"}).merge(model.catch).tail(_SHOWN)
+    for ax, name in zip(axes, ("ssb", "catch"), strict=True):
+        ax.plot(past["year"], past[name], color="black", label="Past")
+        for (catch, rows), colour in zip(runs, ordered_colours(len(runs)), strict=True):
+            label = f"{catch:,.10g} {model.units}"
+            ax.plot(rows["year"], rows[name], "o-", color=colour, ms=3, lw=1.2, label=label)
+        ax.set_ylabel(axis_label(model, name))
+    axes[0].axhline(float(fit.values["B_msy"]), color=GREY, ls="--", lw=1, label="Level at MSY")
+    for ax in axes:
+        charts.from_zero(ax)
+    fig.align_ylabels()
+    legend(fig)
+    return fig

@@ -1,0 +1,40 @@
+"""The delay-difference model's own parts of the appendix. See `klamz.report.models`."""
+
+from klamz.analysis.result import Fit
+from klamz.model import Model
+from klamz.report.charts import capital, noun
+from klamz.report.document import Section
+from klamz.report.sections.configuration import configuration_section
+from klamz.report.sections.dynamics import production_section, rates_section
+from klamz.report.sections.equilibrium import equilibrium_section
+from klamz.report.sections.method import method_section
+from klamz.report.sections.parameters import parameters_section
+from klamz.report.sections.series import composition_section, mortality_section
+from klamz.report.sections.stock_recruit import stock_recruit_section
+from klamz.report.sections.varying_q import add_varying_q as add_to_fit
+
+__all__ = ["add_to_fit", "configuration_section", "method_section"]
+
+FUTURE = (
+    "Recruitment varies as in the fitted model, while growth and natural mortality stay at their "
+    "averages."
+)
+_BUILDERS = (
+    parameters_section, composition_section, mortality_section, stock_recruit_section,
+    rates_section, production_section, equilibrium_section,
+)  # fmt: skip
+
+
+def nouns(model: Model) -> dict[str, str]:
+    return {}
+
+
+def definitions(model: Model) -> str:
+    return (
+        f"{capital(noun(model, 'biomass'))} is that at the start of the year, and F is the "
+        "instantaneous rate of fishing mortality."
+    )
+
+
+def fit_sections(fit: Fit) -> list[Section]:
+    return [section for build in _BUILDERS if (section := build(fit))]
