@@ -6,10 +6,12 @@ import pytest
 from age_stocks import AgeStock, fleet, index, recruitment, survey
 
 FREE, KNIFE = {"form": "non-parametric"}, {"form": "knife-edge", "age": 4}
+BOTH_KNIVES = {name: {"selectivity": KNIFE} for name in ("trawl", "line")}
 SETTINGS = [
     ({"ages": [1, 2]}, "stock.toml", "`ages`"),
     ({"ages": [1, 7]}, "biology.csv", "each age from 1 to 7"),
     ({"biology": {"F_ages": [2, 0]}}, "stock.toml", "biology.F_ages"),
+    ({"biology": {"F_ages": [1, 3]}, "fleet": BOTH_KNIVES}, "biology.F_ages", "knife"),
     ({"biology": {"summary_age": 9}}, "stock.toml", "biology.summary_age"),
     ({"biology": {"weights": None}}, "biology.csv", "weight"),
     ({"tier1": {"catches": [1]}}, "stock.toml", "stock-recruit curve"),

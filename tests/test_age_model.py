@@ -179,7 +179,7 @@ UNIDENTIFIED = {
     "no weight on any ages or index": {
         "fleet": dict.fromkeys(["trawl", "line"], NO_AGES),
         **survey(**NO_AGES),
-        **index(emphasis=0),
+        **index(emphasis=0, likelihood="normal"),
     },
 }
 

@@ -145,7 +145,7 @@ def test_a_varying_logistic_curve_and_its_walk_from_zero(stock, on):
     assert_allclose(s.log_selectivity["survey"][0], [curves[0]] * 2 + curves)
 
 
-@pytest.mark.parametrize(("late", "reset"), itertools.product([False, True], repeat=2))
+@pytest.mark.parametrize(("late", "reset"), list(itertools.product([False, True], repeat=2)))
 @pytest.mark.parametrize("sigmas", [{}, {1992: 0.2, 1995: 0.4}])
 def test_a_non_parametric_curve_and_its_conventions(stock, sigmas, late, reset):
     form = {"form": "non-parametric", "ages": [2, 4], "step": 0.7, "curvature": 0.3}

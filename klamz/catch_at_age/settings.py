@@ -192,6 +192,9 @@ class AgeConfig(Assessment):
         for key, source, ages in selected:
             if ages and ages[1] < (self.sources[source].selectivity.age or 0):
                 raise ValueError(f"{key}.ages are all below the knife edge of {source}")
+        youngest_caught = min(fleet.selectivity.age or 0 for fleet in self.fleet.values())
+        if (self.biology.F_ages or self.ages)[1] < youngest_caught:
+            raise ValueError("biology.F_ages are all below the fleets' knife edges")
         return self
 
     @model_validator(mode="after")

@@ -40,7 +40,9 @@ class Index(Part):
             self.root = np.linalg.cholesky(covariance)
             used = self.weight > 0
             precision = np.linalg.inv(covariance[np.ix_(used, used)])
-            self.whiten = np.diag(np.sqrt(self.weight))[:, used] @ np.linalg.cholesky(precision)
+            self.whiten = np.zeros(covariance.shape)
+            self.whiten[np.ix_(used, used)] = np.linalg.cholesky(precision)
+            self.whiten *= np.sqrt(self.weight)[:, None]
         if settings.q == "estimate":
             self.parameters = [Parameter(f"log_q.{name}")]
         if prior := settings.q_prior:
