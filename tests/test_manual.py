@@ -17,7 +17,13 @@ from klamz.manual.pages import write_pages
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks/model").glob("[0-9][0-9]-*.py"))
-GLUE = {"index_settings", "model", "sensitivity", "settings", "starts", "tables", "writing"}
+GLUE = {"model", "readings", "results", "sensitivity", "starts", "tables", "writing"}
+EQUATIONS = ["klamz.stock_recruit"] + [
+    f"klamz.{package}.{path.stem}"
+    for package in ("delay", "catch_at_age")
+    for path in sorted((ROOT / "klamz" / package).glob("[!_]*.py"))
+    if path.stem not in GLUE and not path.stem.endswith("settings")
+]
 
 
 def shown(notebook):
@@ -34,16 +40,18 @@ def shown(notebook):
     ]
 
 
-def test_every_public_function_of_the_model_is_shown():
-    covered = [function for notebook in NOTEBOOKS for function in shown(notebook)]
+@pytest.fixture(scope="module")
+def covered():
+    return [function for notebook in NOTEBOOKS for function in shown(notebook)]
+
+
+@pytest.mark.parametrize("module", EQUATIONS)
+def test_every_public_function_of_the_models_is_shown(module, covered):
     public = {
-        f"{path.stem}.{name}": value
-        for path in (ROOT / "klamz/delay").glob("*.py")
-        if path.stem not in GLUE
-        for module in [import_module(f"klamz.delay.{path.stem}")]
-        for name, value in vars(module).items()
+        name: value
+        for name, value in vars(import_module(module)).items()
         if callable(value) and not inspect.isclass(value) and not name.startswith("_")
-        if getattr(value, "__module__", None) == module.__name__
+        if getattr(getattr(value, "fun", value), "__module__", None) == module
     }
     assert public
     assert [name for name, function in public.items() if function not in covered] == []

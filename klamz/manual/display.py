@@ -4,6 +4,7 @@ import inspect
 from base64 import b64encode
 from collections.abc import Callable
 from html import escape
+from textwrap import dedent
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,10 @@ from klamz.report.style import to_png
 
 def show(*functions: Callable[..., Any]) -> None:
     """Display the source of each function, highlighted, under the name of its file."""
-    for function in map(inspect.unwrap, functions):
+    for given in functions:
+        function = inspect.unwrap(getattr(given, "fun", given))  # autograd wraps its primitives
         file = function.__module__.replace(".", "/") + ".py"
-        source = inspect.getsource(function).rstrip()
+        source = dedent(inspect.getsource(function)).rstrip()
         display(Markdown(f"`{file}`\n\n````python\n{source}\n````"))
 
 

@@ -1,4 +1,4 @@
-"""The assessment that the manual's chapters experiment on."""
+"""The assessments that the manual's chapters experiment on."""
 
 from pathlib import Path
 from typing import Any
@@ -10,3 +10,8 @@ from klamz.model import Model
 def example(**changes: Any) -> Model:
     """The model that `klamz init` writes, with `changes` merged over its tables."""
     return klamz.load(Path(klamz.__file__).parent / "starter" / "stock.toml", changes)
+
+
+def aged_example(**changes: Any) -> Model:
+    """The repository's simulated catch-at-age stock, with `changes` merged over its tables."""
+    return klamz.load(Path(klamz.__file__).parents[1] / "data/simulated-ages/stock.toml", changes)

@@ -51,6 +51,8 @@ check("Catch is the integral over the year", C, summed)
 #
 # > **Correction.** The references print the derivative $g'(F)$ with a leading minus sign that does
 # > not belong there.
+#
+# The argument `known` changes no result. It hands over a root already found, to save solving twice.
 
 # %%
 show(catch.fishing_mortality)

@@ -25,7 +25,8 @@ G_new = growth.new_growth(rho, J)
 # $$ S_{t+1} = \tau_t \left( S_t e^{G^\text{old}_t} + R_t e^{G^\text{new}_t} \right), \qquad
 #    U_{t+1} = \tau_t B_t \tag{4.1} $$
 #
-# The full step finds the growth rates, solves for $F_t$, and applies equation 4.1.
+# The full step finds the growth rates, solves for $F_t$, and applies equation 4.1. When the
+# step is repeated for its derivatives, `known` supplies its result, so $F_t$ is solved only once.
 
 # %%
 show(dynamics.survivors, dynamics.one_year)
