@@ -42,7 +42,7 @@ def year_span(span: list[int] | None, config: Assessment) -> tuple[int, int]:
 def year_positions(span: list[int] | None, config: Assessment) -> slice:
     """The columns of a series that fall in the range."""
     first, last = (year - config.years[0] for year in year_span(span, config))
-    return slice(max(first, 0), last + 1)
+    return slice(max(first, 0), max(last + 1, 0))
 
 
 def add_status(estimates: Estimates, config: Assessment, stock: str) -> None:

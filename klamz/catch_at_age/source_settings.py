@@ -36,7 +36,9 @@ class Selectivity(Settings):
         0.0, description="Logistic: above 0 the free youngest age varies too, with this penalty."
     )
     ages: AgeRange | None = Field(
-        None, description="Non-parametric: ages with a coefficient. Older ages share the last."
+        None,
+        description="Non-parametric: ages with a coefficient. Older ages share the last, and younger "
+        "ages a coefficient of 0.",
     )
     changes: Table | None = Field(
         None, description="Non-parametric: year, sigma and optional fleet of each random-walk step."

@@ -106,7 +106,7 @@ def _filled(
         raise InputError(
             frame.attrs["file"],
             f"has no landings for {', '.join(map(str, years[gaps]))}",
-            'Give them (0 if nothing was caught), or set fill = "interpolate" under [catch]',
+            'Give them (0 if nothing was caught), or set fill = "interpolate" beside the table',
         )
     if len(outside):
         raise InputError(
