@@ -11,10 +11,12 @@ import pytest
 from test_sections import line, prose, table, undrawn  # noqa: F401
 
 import klamz
+from klamz.analysis.bridge import bridge
 from klamz.report.appendix import ORDER
 from klamz.report.models import own_report
 from klamz.report.sections.ages import at_age, compositions, mean_ages, productivity, spawners
 from klamz.report.sections.ages.tier1 import constant_F_figure, tier1_section
+from klamz.report.sections.bridge import bridge_section
 from klamz.report.sections.estimates import estimates_figure
 from klamz.report.text import number
 
@@ -108,3 +110,9 @@ def test_a_delay_difference_appendix_does_not_load_the_age_model():
         "sys.exit(any('catch_at_age' in name for name in sys.modules))"
     )
     subprocess.run([sys.executable, "-c", script, DATA / "surfclam" / "whole.toml"], check=True)
+
+
+def test_the_bridge_says_that_its_models_define_F_differently(fit):
+    text = prose(bridge_section(fit.model, bridge(fit.model)))
+    assert "Step 1: Biomass is that at the start" in text
+    assert "Steps 2–4: Age 3+ biomass" in text

@@ -14,10 +14,16 @@ from klamz.report.uncertainty import add_last_year, add_spread_figure, last_row
 
 _SIMILAR = 1.25  # spreads within this factor of one another are said to agree
 _MANY_FAILURES = 0.1
+_NOT_REDRAWN = {
+    "steepness_prior": "the prior on steepness",
+    "selectivity_change": "the penalties on selectivity",
+    "F_devs": "the penalty on F",
+    "weight_model": "the weights at age",
+}
 _METHODS = {
     "residual": "resamples the standardised index residuals and rebuilds the indices from them",
     "parametric": "draws the data afresh from their assumed distributions about the fit",
-    "priors": "draws the data from their assumed distributions, and the centre of each prior too, "
+    "priors": "draws the data from their assumed distributions, and the priors' centres too, "
     "including each year's expected recruitment",
 }
 
@@ -64,7 +70,8 @@ def bootstrap_section(*runs: Bootstrap, fit: Fit | None = None) -> Section:
         }
         for method, cv in (cvs | {"delta": fit.series(name).set_index("year")["cv"]}).items():
             column = data[f"{name}_{method}_cv"] = data["year"].map(cv)
-            shown[f"{capital(noun(model, name))}, {method}"] = list(map(percent, column))
+            if name in (model.stock_series, "recruitment", "F"):  # more would not fit the page
+                shown[f"{capital(noun(model, name))}, {method}"] = list(map(percent, column))
     caption = "CVs by the bootstrap and by the delta method."
     return section.table("bootstrap-cvs", shown, caption, data)
 
@@ -135,9 +142,12 @@ def _with_priors(fit: Fit, run: Bootstrap, table: pd.DataFrame) -> list[str]:
     last = last_row(table, model.stock_series)
     base = fit.series(model.stock_series, LEVEL).iloc[-1]
     ours, delta = (row["upper"] / row["lower"] for row in (last, base))
+    kinds = {key.partition(".")[0] for key in fit.terms}
+    held = listing(words for kind, words in _NOT_REDRAWN.items() if kind in kinds)
     sentences = [
         f"The {_name(run)} has the same sources of uncertainty as the delta method, without "
-        f"taking the model to be linear. Its {INTERVAL} for {noun(model, model.stock_series)} in "
+        f"taking the model to be linear{f', except that it does not redraw {held}' * bool(held)}. "
+        f"Its {INTERVAL} for {noun(model, model.stock_series)} in "
         f"{last['year']} spans a factor of {number(ours)}, and the delta method's a factor of "
         f"{number(delta)}, so it {_verdict(np.log(ours), np.log(delta))} "
         f"({ref('bootstrap-last')})."

@@ -8,8 +8,9 @@ from klamz.analysis.bridge import Bridge
 from klamz.model import Model
 from klamz.report.charts import noun
 from klamz.report.document import Section
+from klamz.report.models import own_report
 from klamz.report.style import COLOURS, legend, new_figure, year_axis
-from klamz.report.text import MISSING, bold, count, listing, number, percent, ref
+from klamz.report.text import MISSING, bold, count, listing, number, percent, ref, year_list
 
 
 def bridge_section(model: Model, bridge: Bridge | None) -> Section | None:
@@ -26,6 +27,7 @@ def bridge_section(model: Model, bridge: Bridge | None) -> Section | None:
     section.bullets(
         f"{bold(f'Step {row.step}: {row.name}.')} {row.note}".strip() for row in steps.itertuples()
     )
+    _add_definitions(section, model)
     if bridge.warning:
         section.note(f"{bridge.warning} The base run is therefore shown as one more step.")
     for row in steps[~steps.converged].itertuples():
@@ -37,6 +39,22 @@ def bridge_section(model: Model, bridge: Bridge | None) -> Section | None:
     _tables(section, bridge, stock, model.units)
     _figure(section, bridge, stock, model.units)
     return section
+
+
+def _add_definitions(section: Section, model: Model) -> None:
+    """Say what is compared, if the steps do not all define the estimates alike."""
+    steps: dict[str, list[int]] = {}
+    for n, change in enumerate(model.config.bridge, 1):
+        model = model.after(change)
+        steps.setdefault(own_report(model).definitions(model), []).append(n)
+    if len(steps) > 1:
+        section.paragraph(
+            "The steps define their estimates differently, which accounts for part of any change "
+            "between them. Each is shown under the base run's names."
+        )
+        section.bullets(
+            f"Step{'s' * (len(own) > 1)} {year_list(own)}: {text}" for text, own in steps.items()
+        )
 
 
 def _effects(bridge: Bridge, stock: str, units: str) -> str:

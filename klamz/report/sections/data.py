@@ -33,6 +33,12 @@ def data_section(model: Model) -> Section:
             f"The index {italic(name)} records presence alone: {rows.positive.sum():,.0f} of "
             f"{count(int(rows.tows.sum()), 'tow')} were positive, over {count(len(rows), 'year')}."
         )
+    if sampled := [
+        f"{italic(name)} in {count(len(rows), 'year')}"
+        for name, rows in model.samples.items()
+        if len(rows)
+    ]:
+        section.paragraph(f"There are age compositions from {listing(sampled)}.")
     if model.log.notes:
         section.heading("Notes on the inputs").bullets(model.log.notes)
     return section

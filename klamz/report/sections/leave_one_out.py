@@ -24,6 +24,8 @@ def leave_one_out_section(result: LeaveOneOut | None) -> Section | None:
     key, year = model.stock_series, model.years[-1]
     section = Section("Leaving out each index", "leave-one-out")
     text = "The model was refitted without each index in turn, and without any prior on its Q."
+    if model.samples:
+        text += " Its source's age compositions stay in the fit."
     failures = [
         f"Without {italic(name)}, the fit did not converge. {' '.join(run.warnings)}"
         for name, run in result.runs.items()

@@ -17,7 +17,7 @@ __all__ = ["configuration_section", "definitions", "method_section", "nouns"]
 FUTURE = (
     "Recruitment varies about its expectation with the model's standard deviation. Selectivity, "
     "weights and natural mortality are those behind the reference points. Projected spawning "
-    "biomass takes the fishing before spawning to be as in the last fitted year."
+    "biomass takes the fishing before spawning to be as in the year before."
 )
 _BUILDERS = (
     compositions_section, mean_ages_section, selectivity_section, numbers_section,

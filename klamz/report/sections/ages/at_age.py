@@ -54,29 +54,29 @@ def selectivity_section(fit: Fit) -> Section:
 
 
 def selectivity_figure(fit: Fit) -> Figure:
+    """A row for each curve that varies, and then the constant ones, two to a row."""
     model, curves = age_model(fit), selectivities(fit)
-    columns = 1 + any(map(_varies, curves.values()))
-    fig, axes = new_figure(len(curves), columns, width_ratios=[2, 3][:columns])
-    for n, (source, own) in enumerate(curves.items()):
-        ax, label = axes[columns * n], "All years"
-        if _varies(own):
+    varying = [source for source, own in curves.items() if _varies(own)]
+    rows = -(-(len(curves) + len(varying)) // 2)
+    fig, axes = new_figure(rows, 2, min(0.7 + 1.8 * rows, 8))
+    for source in sorted(curves, key=lambda name: name not in varying):
+        ax, own, label, colour = axes.pop(0), curves[source], "All years", "black"
+        if source in varying:
             lines = ax.plot(own.columns, own.T.to_numpy(), color="#bbbbbb", lw=0.5)
             lines[0].set_label("Earlier years")
-            grid, label = axes[2 * n + 1], str(own.index[-1])
+            grid, label, colour = axes.pop(0), str(own.index[-1]), COLOURS[0]
             mesh = grid.pcolormesh(own.index, own.columns, own.T, vmin=0, vmax=1, cmap="viridis")
             fig.colorbar(mesh, ax=grid, label="Selectivity")
-            grid.set_ylabel("Age")
             age_axis(grid, model)
             year_axis(grid)
-            grid.set_xlabel("Year")
-            grid.locator_params(axis="x", nbins=5)
-        elif columns == 2:
-            axes[2 * n + 1].set_visible(False)
-        colour = COLOURS[0] if _varies(own) else "black"
+            grid.set(xlabel="Year", ylabel="Age")
+            grid.locator_params(axis="x", nbins=4)
         ax.plot(own.columns, own.iloc[-1], ".-", color=colour, label=label)
         ax.set(xlabel="Age", ylabel="Selectivity", ylim=(0, 1.05))
         ax.set_title(source, loc="left")
         age_axis(ax, model, "x")
+    for ax in axes:
+        ax.set_visible(False)
     legend(fig)
     return fig
 
@@ -117,7 +117,7 @@ def numbers_figure(fit: Fit) -> Figure:
     ax.set(ylabel="Age", ylim=(model.config.ages[0] - 1, model.config.ages[1] + 0.8))
     age_axis(ax, model)
     year_axis(ax)
-    legend(fig, borderpad=1)
+    legend(fig, borderpad=1, handletextpad=1.2)
     return fig
 
 
@@ -154,14 +154,15 @@ def weights_figure(fit: Fit) -> Figure:
     seen, last = model.inputs.weight_observations, model.years[-1]
     assert seen is not None and model.growth is not None
     seen = seen[~seen["source"].isin(model.growth.settings.scaled_sources)]
-    fig, axes = year_panels(weights.shape[1], 3 if weights.shape[1] < 13 else 4)
+    fig, axes = year_panels(weights.shape[1], 3)
+    fig.set_figheight(min(fig.get_figheight(), 1 + 1.15 * -(-len(axes) // 3)))
     for ax, age in zip(axes, weights, strict=True):
         rows = seen[seen["age"] == age]
         ax.plot(rows["year"], rows["weight_kg"], "o", color=GREY, ms=2, label="Observed")
         ax.plot(weights[age].loc[:last], color=COLOURS[0], lw=1.2, label="Fitted")
         ax.plot(weights[age].loc[last + 1 :], "s", color=COLOURS[1], ms=2.5, label="Forecast")
         ax.set_title(f"Age {age_name(model, age)}", loc="left")
-        ax.locator_params(axis="x", nbins=3)
+        ax.locator_params(axis="x", nbins=4)
     fig.supylabel("Weight (kg)")
     legend(fig)
     return fig

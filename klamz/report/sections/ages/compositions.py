@@ -47,7 +47,15 @@ def _add_source(section: Section, fit: Fit, source: str, cells: pd.DataFrame, la
         )
     section.paragraph(
         f"There are ages from {italic(source)} in {count(len(years), 'year')} "
-        f"({listing(map(ref, [*labels, f'{label}-residuals']))}).{finding}"
+        f"({listing(map(ref, [f'{label}-residuals', *labels]))}).{finding}"
+    )
+    section.figure(
+        f"{label}-residuals",
+        residual_figure(fit, cells),
+        f"Pearson residuals of the proportions at age for {italic(source)}. A bubble's area is in "
+        "proportion to the residual.",
+        f"Bubble chart of residuals by year, {years[0]} to {years[-1]}, and age. They run "
+        f"{charts.span(cells['pearson'])}.{finding}",
     )
     for own, page in zip(labels, pages, strict=True):
         rows = cells[cells["year"].isin(page)]
@@ -59,14 +67,6 @@ def _add_source(section: Section, fit: Fit, source: str, cells: pd.DataFrame, la
             "proportion against age and a line for the prediction. They differ by at most "
             f"{decimals((rows['observed'] - rows['expected']).abs().max())}.",
         )
-    section.figure(
-        f"{label}-residuals",
-        residual_figure(fit, cells),
-        f"Pearson residuals of the proportions at age for {italic(source)}. A bubble's area is in "
-        "proportion to the residual.",
-        f"Bubble chart of residuals by year, {years[0]} to {years[-1]}, and age. They run "
-        f"{charts.span(cells['pearson'])}.{finding}",
-    )
 
 
 def composition_figure(fit: Fit, cells: pd.DataFrame) -> Figure:
@@ -98,8 +98,8 @@ def composition_figure(fit: Fit, cells: pd.DataFrame) -> Figure:
 
 def residual_figure(fit: Fit, cells: pd.DataFrame) -> Figure:
     model, residuals = age_model(fit), cells.set_index(["year", "age"])["pearson"]
-    fig, (ax,) = new_figure(height=3.2)
-    scale = bubble_area(model, 3.2) / 3
+    fig, (ax,) = new_figure(height=2.9)
+    scale = bubble_area(model, 2.9) / 3
     above, below = residuals[residuals > 0], residuals[residuals < 0]
     bubbles(ax, above, scale, color=COLOURS[0], alpha=0.7)
     bubbles(ax, below, scale, facecolor="none", edgecolor=COLOURS[1])
@@ -110,5 +110,5 @@ def residual_figure(fit: Fit, cells: pd.DataFrame) -> Figure:
     ax.set(ylabel="Age", ylim=(cells["age"].min() - 0.8, cells["age"].max() + 0.8))
     age_axis(ax, model)
     year_axis(ax)
-    legend(fig, ncols=5)
+    legend(fig, ncols=5, borderpad=0.8)
     return fig

@@ -1,12 +1,13 @@
 """The settings of a catch-at-age run: the stock, its fleets and surveys, and their data."""
 
 import pandas as pd
-from pydantic import BaseModel
 
 from klamz.catch_at_age.model import CatchAtAge
+from klamz.catch_at_age.source_settings import Selectivity
 from klamz.report.document import Section
 from klamz.report.sections.ages.shared import age_name, age_span
 from klamz.report.sections.configuration import index_timing, setting_value, settings_in_force
+from klamz.report.setting_names import WORDS
 from klamz.report.text import MISSING, code, listing, number, ref, year_list
 from klamz.status import year_positions
 
@@ -29,6 +30,9 @@ def configuration_section(model: CatchAtAge) -> Section:
         for key, words, value in settings_in_force(model, config)
         if key.partition(".")[0] not in _SHOWN_APART
     ]
+    if config.recruitment.deviation_penalty is None:
+        key, usual = "recruitment.deviation_penalty", model.recruits.penalties["recruitment_devs"]
+        rows.append((WORDS[key], f"{usual:.3g}", code(key)))
     caption = "Settings of the base run, with their keys in the configuration file."
     section.table("settings", pd.DataFrame(rows, columns=["Setting", "Value", "Key"]), caption)
     _add_biology(section, model)
@@ -82,13 +86,15 @@ def _add_biology(section: Section, model: CatchAtAge) -> None:
     section.table("biology", pd.DataFrame(shown), "Life history at age, taken as known.", data)
 
 
-def _given(model: CatchAtAge, table: BaseModel) -> list[str]:
+def _given(model: CatchAtAge, table: Selectivity) -> list[str]:
+    """The settings given, and the penalties that apply even if they are not."""
+    usual = {"curvature", "level"} if table.form == "non-parametric" else set()
     return [
         f"{code(key)} {age_span(model, value).split()[1]}"
         if key.endswith("ages") and value
         else f"{code(key)} {setting_value(model, value)}"
         for key, value in table
-        if key in table.model_fields_set - {"form"}
+        if key in (table.model_fields_set | usual) - {"form"}
     ]
 
 
@@ -123,5 +129,5 @@ def _index(model: CatchAtAge, name: str) -> dict[str, str]:
         "Errors": index.likelihood,
         "Q": q + ", with a prior" * bool(index.q_prior),
         "Emphasis": f"{index.emphasis:g}",
-        "Years left out": listing(left_out) if left_out else "none",
+        "Left out": listing(left_out) if left_out else "none",
     }

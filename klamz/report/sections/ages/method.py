@@ -11,16 +11,16 @@ def method_section(model: CatchAtAge) -> Section:
     section = Section("The model", "method")
     section.paragraph(
         f"The statistical catch-at-age model follows numbers {N} at the start of each year {t}, "
-        f"over {age_span(model, None)}. The oldest age {a} is a plus group, which keeps its own "
+        f"over {age_span(model, None)}. The oldest is a plus group, which keeps its own "
         f"survivors. Each fleet {f} has a fishing mortality {F} for the year and a selectivity {s} "
-        f"at age. With natural mortality {M} they make up total mortality {Z}, and give the catch "
-        f"in numbers {C}:"
+        f"at age {a}. With natural mortality {M} they make up total mortality {Z}, and give the "
+        f"catch in numbers {C}:"
     )
     section.equation(
         r"N_{t+1,a+1} = N_{t,a} e^{-Z_{t,a}}, \qquad Z_{t,a} = M_a + \sum_f F_{f,t} s_{f,t,a}"
     )
     section.equation(r"C_{f,t,a} = \frac{F_{f,t} s_{f,t,a}}{Z_{t,a}} N_{t,a} (1 - e^{-Z_{t,a}})")
-    section.paragraph(f"In the results, these terms hold. {definitions(model)}")
+    section.paragraph(definitions(model))
     section.paragraph(
         f"An index is its catchability {Q} times the numbers or biomass that its source selects "
         "at the time of the survey. Catch in weight has lognormal error. Recruitments and the "

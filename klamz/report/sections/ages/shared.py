@@ -60,7 +60,7 @@ def age_axis(ax: Axes, model: CatchAtAge, which: str = "y", most: int = 8) -> No
 
 def bubble_area(model: CatchAtAge, height: float) -> float:
     """The area, in square points, of a bubble that about fills a cell of years by ages."""
-    return float(min(1.4 * 400 / len(model.years), 1.1 * 55 * height / len(model.life.ages)) ** 2)
+    return min(560 / len(model.years), 60 * height / len(model.life.ages), 14) ** 2
 
 
 def bubbles(ax: Axes, cells: pd.Series, scale: float, **style: Any) -> None:

@@ -8,11 +8,12 @@ from klamz.report import charts
 from klamz.report.charts import GREY, axis_label
 from klamz.report.document import Section
 from klamz.report.style import legend, ordered_colours
-from klamz.report.text import bold, number, percent, ref, sub
+from klamz.report.text import bold, count, number, percent, ref, sub
 from klamz.report.year_panels import year_panels
 
 _SHOWN = 10  # fitted years drawn before the projections
 _B_MSY = f"B{sub('MSY')}"
+_as_given = "{:,.10g}".format
 
 
 def tier1_section(fit: Fit) -> Section | None:
@@ -32,15 +33,17 @@ def tier1_section(fit: Fit) -> Section | None:
     finding = f"{ref('tier1-table')} gives the limits."
     if pd.notna(first["max_abc"]):
         finding += (
-            f" If {number(first['assumed_catch'])} {units} is caught, the maximum ABC for "
+            f" If {_as_given(first['assumed_catch'])} {units} is caught, the maximum ABC for "
             f"{first['year']:.0f} is {bold(number(first['max_abc']) + ' ' + units)} and the OFL is "
             f"{bold(number(first['ofl']) + ' ' + units)}. These are ceilings, and not a "
             "recommended catch."
         )
+    if fit.model.config.projection:
+        finding += " The simulated projections that follow do not use this rule."
     section.paragraph(finding)
     shown = {
         "Year": table["year"],
-        f"Assumed catch ({units})": table["assumed_catch"].map(number),
+        f"Assumed catch ({units})": table["assumed_catch"].map(_as_given),
         axis_label(fit.model, "ssb"): table["ssb"].map(number),
         f"Fishable biomass ({units})": table["fishable_biomass"].map(number),
         "Its CV": (table["fishable_biomass_se"] / table["fishable_biomass"]).map(percent),
@@ -63,7 +66,7 @@ def _add_projections(section: Section, fit: Fit) -> None:
     over = last["ssb"] / fit.values["B_msy"]
     finding = (
         f"Spawning biomass in {end} ranges {charts.span(last['ssb'])} {units}, and is at or above "
-        f"{_B_MSY} in {(over >= 1).sum()} of the {len(last)}."
+        f"{_B_MSY} in {(over >= 1).sum()} of {count(len(last), 'projection')}."
     )
     section.paragraph(
         f"Each projection finds the F that takes a given catch in {start} and holds it, with "
@@ -77,7 +80,7 @@ def _add_projections(section: Section, fit: Fit) -> None:
         f"Two line charts against year to {end}, with a line for each projection. {finding}",
     )
     shown = {
-        f"Catch in {start} ({units})": last["first_catch"].map(number),
+        f"Catch in {start} ({units})": last["first_catch"].map(_as_given),
         f"Catch in {end} ({units})": last["catch"].map(number),
         f"Spawning biomass in {end} ({units})": last["ssb"].map(number),
         "Its CV": (last["ssb_se"] / last["ssb"]).map(percent),
@@ -94,7 +97,7 @@ def constant_F_figure(fit: Fit) -> Figure:
     for ax, name in zip(axes, ("ssb", "catch"), strict=True):
         ax.plot(past["year"], past[name], color="black", label="Past")
         for (catch, rows), colour in zip(runs, ordered_colours(len(runs)), strict=True):
-            label = f"{catch:,.10g} {model.units}"
+            label = f"{_as_given(catch)} {model.units}"
             ax.plot(rows["year"], rows[name], "o-", color=colour, ms=3, lw=1.2, label=label)
         ax.set_ylabel(axis_label(model, name))
     axes[0].axhline(float(fit.values["B_msy"]), color=GREY, ls="--", lw=1, label="Level at MSY")
