@@ -17,7 +17,8 @@ np.empty(30_000_000, dtype=np.uint8)
 
 def batches(rows: int, width: int) -> list[slice]:
     """Slices that cut `rows` parameter vectors into batches of a safe size."""
-    size = math.ceil(rows / math.ceil(rows / max(_FEWEST_ROWS, _BATCH_ELEMENTS // width)))
+    count = math.ceil(rows / max(_FEWEST_ROWS, _BATCH_ELEMENTS // width))
+    size = math.ceil(rows / count) if rows else 1
     return [slice(start, start + size) for start in range(0, rows, size)]
 
 
