@@ -35,12 +35,17 @@ def mean_age(shares: Array, ages: Array) -> tuple[Array, Array]:
     return mean, shares @ ages**2 - mean**2
 
 
-def francis_weight(observed: Array, expected: Array, n: Array, ages: Array) -> float:
+def francis_weight(
+    observed: Array, expected: Array, n: Array, ages: Array, inflated: bool = False
+) -> float:
     """The multiplier on n that gives the standardised residuals of mean age a variance of 1.
 
-    As in the pollock program, n is rounded down, and the variance, with divisor T for T years,
-    is multiplied by (T − 1) / T. That makes it (T / (T − 1))² times the weight of Francis (2011).
+    The pollock program's `inflated` weight rounds n down, and is (T / (T − 1))² times as large,
+    for T years.
     """
+    if (years := len(n)) < 2:
+        return np.nan
     mean, variance = mean_age(expected, ages)
-    z = (mean_age(observed, ages)[0] - mean) / np.sqrt(variance / np.maximum(np.floor(n), 1))
-    return float(len(z) / ((len(z) - 1) * np.var(z))) if len(z) > 1 else np.nan
+    size = np.maximum(np.floor(n), 1) if inflated else n
+    z = (mean_age(observed, ages)[0] - mean) / np.sqrt(variance / size)
+    return float((years / (years - 1)) ** (2 * inflated) / np.var(z, ddof=1))

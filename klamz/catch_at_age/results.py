@@ -54,7 +54,9 @@ def composition_tables(model: "CatchAtAge", s: State) -> dict[str, pd.DataFrame]
         yearly = {"source": name, "year": sampled.years, "sample_size": n}
         yearly |= {"observed": mean_age(observed, ages)[0], "expected": mean}
         means.append(pd.DataFrame(yearly | {"se": np.sqrt(variance / n)}))
-        weights.append({"source": name, "weight": francis_weight(observed, expected, n, ages)})
+        inflated = model.config.conventions.inflate_francis_weights
+        weight = francis_weight(observed, expected, n, ages, inflated)
+        weights.append({"source": name, "weight": weight})
     if not cells:
         return {}
     return {

@@ -114,6 +114,10 @@ class Conventions(Settings):
     weights_count_twice: bool = Field(
         False, description="Each weight is also charged against the mean curve."
     )
+    inflate_francis_weights: bool = Field(
+        False,
+        description="Francis weights for T years are reported (T / (T − 1))² times too large.",
+    )
     late_catch_weights: bool = Field(
         False, description="Next year's catch uses the weights of the year after."
     )

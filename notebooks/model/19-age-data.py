@@ -170,14 +170,16 @@ draw(figure, "The two costs agree near the observed share. Far from it the robus
 # measures its worth by how well mean age $\bar a$ is fitted. With $V$ the variance of age in the
 # predicted composition, and $T$ years:
 #
-# $$ z_t = \frac{\bar a_t^\text{obs} - \bar a_t^\text{pred}}{\sqrt{V_t / \lfloor n_t \rfloor}},
-#    \qquad \text{weight} = \frac{T^2}{(T - 1) \sum_t (z_t - \bar z)^2} \tag{19.7} $$
+# $$ z_t = \frac{\bar a_t^\text{obs} - \bar a_t^\text{pred}}{\sqrt{V_t / n_t}},
+#    \qquad \text{weight} = \frac{T - 1}{\sum_t (z_t - \bar z)^2} \tag{19.7} $$
 #
 # The table `francis_weights` reports it, and the fit does not apply it. If it is far from 1,
 # multiply the sample sizes by it and fit again.
 #
-# > **Correction.** The $\kappa$ of the published equations 21 to 23 should be $V$. The program's
-# > weight, given here, is $(T / (T - 1))^2$ times that of Francis.
+# > **Correction.** The $\kappa$ of the published equations 21 to 23 should be $V$.
+#
+# > **Convention** `inflate_francis_weights`. The pollock program rounds $n$ down, and its weight is
+# > $(T / (T - 1))^2$ times this one.
 
 # %%
 show(compositions.mean_age, compositions.francis_weight)

@@ -63,8 +63,7 @@ def mean_ages_section(fit: Fit) -> Section | None:
     }
     caption = (
         "Sample sizes and Francis weights. A weight below 1 means that the sample sizes are too "
-        "large. For T years, it is (T / (T − 1))² times the weight of Francis (2011), with sample "
-        "sizes rounded down."
+        "large (Francis 2011)."
     )
     return section.table("francis-weights", pd.DataFrame(shown), caption, data)
 
