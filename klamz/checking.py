@@ -13,7 +13,7 @@ from klamz.loading import load
 from klamz.model import Model
 
 # For each model, the module whose `readings` reads its tables one by one.
-_TABLES = {"delay-difference": "klamz.delay.tables"}
+_TABLES = {"delay-difference": "klamz.delay.tables", "catch-at-age": "klamz.catch_at_age.readings"}
 _SHOWN = 100
 
 
@@ -38,6 +38,8 @@ class Checked:
             excluded = rows["year"][rows["excluded"]]
             ranges += f"; excluded {spans(excluded)}" if len(excluded) else ""
             lines.append(f"  index {name}: {spans(rows['year'])}{ranges}")
+        for name, rows in model.samples.items():
+            lines.append(f"  samples of {name}: {spans(rows['year']) or 'none'}")
         lines += ["", "Skipped and assumed"]
         return "\n".join(lines + [f"  {note}" for note in model.log.notes or ["Nothing."]])
 

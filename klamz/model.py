@@ -3,6 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -39,6 +40,8 @@ class Model(ABC):
     """A row a year: year, landings, discards, catch (all removals), filled."""
     indices: pd.DataFrame
     """A row an observation: index, year, value, cv, timing, weight, excluded."""
+    presence: Mapping[str, pd.DataFrame] = MappingProxyType({})
+    """By survey, the counts of tows that caught anything, with year and weight."""
     sigma_prior: Prior | None = None
     """Set by `posterior`."""
     laplace_term: Callable[[Array, Array], Array] | None = None
@@ -85,6 +88,10 @@ class Model(ABC):
         """Further results at one point, by file name, given a source of standard errors."""
         return {}
 
+    def headline(self, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+        """What summary.json repeats from those tables."""
+        return {}
+
     def future(self, theta: np.ndarray, data: Data) -> "Future":
         """The stock that each member of the batch leaves behind, ready to be projected."""
         raise InputError(self.name, "cannot be projected", "Remove [projection]")
@@ -97,6 +104,16 @@ class Model(ABC):
     def in_numbers(self) -> bool:
         """Whether `biomass` is a count of animals."""
         return False
+
+    @property
+    def samples(self) -> Mapping[str, pd.DataFrame]:
+        """By fleet or survey, the samples of what it caught, such as ages: a row a year."""
+        return {}
+
+    @property
+    def scale(self) -> np.ndarray:
+        """Marks the parameters that, raised together by x, make the stock e^x times larger."""
+        return self.parameters.additive
 
     @property
     def recruitment_units(self) -> str:
@@ -160,9 +177,20 @@ class Model(ABC):
         model.prepare()
         return model
 
+    def without_surveys_from(self, year: int) -> Self:
+        """A copy, yet to be prepared, that ignores what surveys saw besides their indices."""
+        model = copy.copy(self)
+        model.presence = {name: unweighted_from(rows, year) for name, rows in self.presence.items()}
+        return model
+
     def with_indices(self, indices: pd.DataFrame) -> Self:
         """A copy that fits these index observations in place of its own."""
         model = copy.copy(self)
         model.indices, model.log, model.laplace_term = indices, copy.deepcopy(self.log), None
         model.prepare()
         return model
+
+
+def unweighted_from(rows: pd.DataFrame, year: int) -> pd.DataFrame:
+    """The observations, with no weight from this year on."""
+    return rows.assign(weight=rows["weight"].where(rows["year"] < year, 0.0))

@@ -1,6 +1,5 @@
 """Predict withheld index values, and score the predictions against "same as last time"."""
 
-import copy
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,7 +11,7 @@ from klamz.analysis import fitting
 from klamz.analysis.parallel import parallel_map
 from klamz.analysis.result import Fit, header
 from klamz.errors import InputError
-from klamz.model import Model
+from klamz.model import Model, unweighted_from
 from klamz.outputs import publishing, write_csv, write_json
 
 LEAST_CHANGE = 0.1  # floor on the divisor of the adjusted MASE
@@ -67,7 +66,7 @@ def scaled_errors(predictions: pd.DataFrame) -> pd.DataFrame:
 def hindcast(fit: Fit, years: int | None = None) -> Hindcast:
     """For each of the last `years`, withhold the indices from then on, refit, and predict them.
 
-    The catch is kept. Each refit is made afresh, so that it owes nothing to the withheld values.
+    The catch and its ages are kept. Each refit is made afresh, and owes nothing to the rest.
     """
     model = fit.model
     years = model.config.diagnostics.hindcast_years if years is None else years
@@ -101,16 +100,10 @@ def hindcast(fit: Fit, years: int | None = None) -> Hindcast:
 def withheld(model: Model, year: int) -> Model:
     """The model with no weight on any index from `year` on, which it therefore only predicts.
 
-    That includes indices that serve only a prior on Q, and counts of tows that caught anything.
+    That includes indices that serve only a prior on Q, and whatever else the surveys saw: the ages
+    that they sampled, and counts of tows that caught anything.
     """
-
-    def before(rows: pd.DataFrame) -> pd.DataFrame:
-        return rows.assign(weight=rows["weight"].where(rows["year"] < year, 0.0))
-
-    model = copy.copy(model)
-    if hasattr(model, "presence"):
-        model.presence = {name: before(rows) for name, rows in model.presence.items()}
-    return model.with_indices(before(model.indices))
+    return model.without_surveys_from(year).with_indices(unweighted_from(model.indices, year))
 
 
 def _refit(model: Model, year: int) -> Fit:

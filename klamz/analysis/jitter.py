@@ -126,7 +126,7 @@ def scatter(fit: Fit, own: np.ndarray, count: int, seed: int) -> np.ndarray:
     centres = own[np.arange(count) // 2 % len(own)]
     if fit.converged:
         centres[::2] = fit.theta
-    scale = _SCALE_SPREAD * normal[:, :1] * fit.model.parameters.additive
+    scale = _SCALE_SPREAD * normal[:, :1] * fit.model.scale
     return centres + scale + np.clip(2 * se, *_SPREAD) * normal[:, 1:]
 
 

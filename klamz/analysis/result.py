@@ -196,6 +196,7 @@ class Fit:
             "warnings": self.warnings,
             "interval_level": 0.8,
             "quantities": self.quantities(0.8).to_dict("index"),
+            **self.model.headline(self.tables),
         }
 
     def save(self, folder: str | Path) -> None:

@@ -30,6 +30,7 @@ def simulate(fit: Fit, out: str | Path, seed: int | None = None) -> Path:
     )
     settings = {k: v for k, v in settings.items() if k not in ("bridge", "history", "sensitivity")}
     settings |= {"name": f"{model.name} (simulated)", "notes": [note]}
+    settings.get("projection", {}).pop("states", None)  # they name the sensitivity runs
     series = {name: pd.Series(v) for name, v in fit.values.items() if v.ndim}
     with publishing(out, owner="simulate", inputs=model.log.sources) as scratch:
         for name, table in (

@@ -1,11 +1,14 @@
 """The catch-at-age model, assembled from its parts."""
 
+import copy
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any, Self
 
 import autograd.numpy as np
 import pandas as pd
 
-from klamz.catch_at_age import dynamics, results
+from klamz.catch_at_age import dynamics, results, writing
 from klamz.catch_at_age.parts.base import Life, State
 from klamz.catch_at_age.parts.fleets import Composition, Fleet
 from klamz.catch_at_age.parts.future import AgeFuture
@@ -13,6 +16,7 @@ from klamz.catch_at_age.parts.gear import FORMS
 from klamz.catch_at_age.parts.growth import Growth
 from klamz.catch_at_age.parts.harvest import Harvest
 from klamz.catch_at_age.parts.recruits import Recruits
+from klamz.catch_at_age.parts.steepness import SteepnessPrior
 from klamz.catch_at_age.parts.surveys import Index
 from klamz.catch_at_age.settings import AgeConfig
 from klamz.catch_at_age.starts import start_values
@@ -80,6 +84,8 @@ class CatchAtAge(Assembled):
         self.harvest = Harvest(self)
         data = [*self.fleets.values(), *self.surveys.values(), *self.compositions.values()]
         others = [self.recruits, *filter(None, [self.growth]), self.harvest]
+        if prior := config.recruitment.steepness_prior:
+            others.append(SteepnessPrior(prior))
         every = [*data, *others, *self.gears.values()]
         self._names = {block.name for part in every for block in part.parameters}
         # A survey that has no data left, in a peel, has no selectivity to estimate.
@@ -95,6 +101,24 @@ class CatchAtAge(Assembled):
     @property
     def recruitment_units(self) -> str:
         return self.config.number_units
+
+    @property
+    def samples(self) -> Mapping[str, pd.DataFrame]:
+        return self.inputs.compositions
+
+    @property
+    def scale(self) -> Array:
+        levels = ["log_mean_recruitment", "log_mean_initial", "log_R0"]
+        return np.isin(self.parameters.names, levels)
+
+    def without_surveys_from(self, year: int) -> Self:
+        model = copy.copy(self)
+        model.inputs = copy.copy(self.inputs)
+        model.inputs.compositions = {
+            name: rows if name in self.config.fleet else rows[rows["year"] < year]
+            for name, rows in self.inputs.compositions.items()
+        }
+        return model
 
     def state(self, theta: Array, data: Data) -> State:
         p = self.parameters.unpack(theta)
@@ -126,6 +150,15 @@ class CatchAtAge(Assembled):
         s = self.state(theta[None], self.data)
         tables = results.age_tables(self, s) | results.composition_tables(self, s)
         return tables | results.tier1_tables(self, theta, delta_method)
+
+    def headline(self, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+        if "tier1" not in tables:
+            return {}
+        first = tables["tier1"][["year", "assumed_catch", "max_abc", "ofl"]].head(1)
+        return {"tier1": first.to_dict("records")[0]}
+
+    def as_tables(self, data: Data) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+        return writing.as_tables(self, data)
 
     def future(self, theta: Array, data: Data) -> AgeFuture:
         return AgeFuture(self, theta, data)

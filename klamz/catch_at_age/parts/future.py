@@ -28,7 +28,8 @@ class AgeFuture:
     def last_year(self) -> "Year":
         """The last fitted year, whose `then` takes its own Z."""
         spawners = tuple(columns(self.s.ssb, t) for t in range(-self.recruits.lag, -1))
-        return Year(self, columns(self.s.N, slice(-1, None)), spawners, 0)
+        N, Z = (columns(x, slice(-1, None)) for x in (self.s.N, self.s.Z))
+        return Year(self, N, Z, spawners, 0)
 
     def first_year(self, noise: Noise) -> "Year":
         return self.last_year().after(None, noise)
@@ -38,6 +39,8 @@ class AgeFuture:
 class Year:
     future: AgeFuture
     N: Array
+    latest_Z: Array
+    """That of the year before; in the last fitted year, its own."""
     spawners: tuple[Array, ...]
     """Spawning biomass in the earlier years whose offspring have yet to recruit."""
     ahead: int
@@ -48,7 +51,7 @@ class Year:
 
     def _Z(self, F: Array) -> Array:
         if self.ahead == 0:
-            return columns(self.future.s.Z, slice(-1, None))
+            return self.latest_Z
         return self.future.harvest.Z(columns(F, None), self.future.selectivity)
 
     def ssb(self, F: Array) -> Array:
@@ -56,12 +59,11 @@ class Year:
 
     @cached_property
     def stock(self) -> Array:
-        """Spawning biomass, with the fishing before spawning taken as that of the last fitted year.
+        """Spawning biomass, with the fishing before spawning taken as that of the year before.
 
         A policy's F depends on the stock, so the stock cannot depend on it in turn.
         """
-        Z = columns(self.future.s.Z, slice(-1, None))
-        return columns(self.future.life.spawners(self.N, Z), 0)
+        return columns(self.future.life.spawners(self.N, self.latest_Z), 0)
 
     @property
     def fishable(self) -> Array:
@@ -85,8 +87,9 @@ class Year:
 
     def then(self, F: Array, recruits: Array) -> "Year":
         """The next year, with these recruits."""
-        N = dynamics.next_numbers(self.N, self._Z(F), columns(recruits, None))
-        return Year(self.future, N, (*self.spawners, self.ssb(F))[1:], self.ahead + 1)
+        Z = self._Z(F)
+        N = dynamics.next_numbers(self.N, Z, columns(recruits, None))
+        return Year(self.future, N, Z, (*self.spawners, self.ssb(F))[1:], self.ahead + 1)
 
     def after(self, F: Array, noise: Noise) -> "Year":
         """A curve gives mean recruitment, so its noise is centred to keep that mean."""
