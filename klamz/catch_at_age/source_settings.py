@@ -37,8 +37,8 @@ class Selectivity(Settings):
     )
     ages: AgeRange | None = Field(
         None,
-        description="Non-parametric: ages with a coefficient. Older ages share the last, and younger "
-        "ages a coefficient of 0.",
+        description="Non-parametric: ages with a coefficient. Older ages share the last, and "
+        "younger ages a coefficient of 0.",
     )
     changes: Table | None = Field(
         None, description="Non-parametric: year, sigma and optional fleet of each random-walk step."

@@ -86,11 +86,6 @@ class Recruits(Part):
             terms["stock_recruit"] = Term(
                 value + len(self.at) * np.log(sigma), "prior", shifted, sigma
             )
-        if prior := self.settings.steepness_prior:
-            h = columns(p["steepness"], 0)
-            terms["steepness_prior"] = Term(
-                (1 - prior.a) * np.log(h) + (1 - prior.b) * np.log(1 - h)
-            )
         if "future_recruitment_devs" in p:
             variance = np.mean(np.square(columns(p["recruitment_devs"], self.period)), axis=1)
             squares = weighted_sum(np.square(p["future_recruitment_devs"]), 1.0)
