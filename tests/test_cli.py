@@ -90,3 +90,8 @@ def test_a_path_is_relative_to_the_file_that_names_it(stock, tmp_path):
     index = klamz.load(child).config.index
     assert index["old"].table.file == index["new"].table.file == stock.path("new")
     assert index["old"].q_prior.mean == 0.5
+
+
+def test_a_stock_synthesis_file_is_refused_by_name(run, tmp_path):
+    status, error = run("fit", tmp_path / "starter.ss", "--out", tmp_path / "out")
+    assert status == 2 and "Stock Synthesis" in error
