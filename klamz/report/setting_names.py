@@ -3,6 +3,7 @@
 from klamz.report.text import sub
 
 WORDS = {
+    "projection.policy": "Policies projected",
     "model": "Population model",
     "units": "Units",
     "years": "Years",

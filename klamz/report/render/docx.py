@@ -7,7 +7,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from klamz.report.document import Document, Section, Table
 from klamz.report.render.columns import Layout
-from klamz.report.render.numbering import Targets
+from klamz.report.render.numbering import Targets, contents_depth
 from klamz.report.render.pandoc import Node, attributes, convert, node, titles
 from klamz.report.render.tree import Tree
 
@@ -32,10 +32,11 @@ class _Word(Tree):
 
     def contents(self) -> list[Node]:
         """Links to the sections. Word's own contents field would open empty."""
+        depth = contents_depth(self.targets)
         entries = [
             _styled(f"Contents{target.level}", [self.link(target, self.title(target.block))])
             for target in self.targets.values()
-            if isinstance(target.block, Section) and target.level <= 2
+            if isinstance(target.block, Section) and target.level <= depth
         ]
         return [_styled("TOC Heading", self.inlines("Contents")), *entries]
 

@@ -35,6 +35,13 @@ class Target:
 
 
 Targets = dict[str, Target]
+_CONTENTS_LINES = 36  # as many as fit under the title on the first page
+
+
+def contents_depth(targets: Targets) -> int:
+    """The levels that a printed table of contents lists: chapters alone, if two would overrun."""
+    lines = sum(isinstance(t.block, Section) and t.level <= 2 for t in targets.values())
+    return 2 if lines <= _CONTENTS_LINES else 1
 
 
 def number_blocks(sections: Iterable[Section]) -> Targets:

@@ -11,7 +11,7 @@ import typst
 
 from klamz.report.document import Block, Document, Figure, Prose, Section, Table
 from klamz.report.render.columns import Layout
-from klamz.report.render.numbering import Targets
+from klamz.report.render.numbering import Targets, contents_depth
 from klamz.report.render.pandoc import Node, attributes, convert, node, titles
 from klamz.report.render.tree import Tree
 
@@ -71,7 +71,7 @@ def write_pdf(document: Document, targets: Targets, path: Path) -> None:
         _TEMPLATE.read_bytes() + body,
         output=str(path),
         root=str(path.parent),
-        sys_inputs=titles(document),
+        sys_inputs=titles(document) | {"depth": str(contents_depth(targets))},
     )
     try:
         typeset(ignore_system_fonts=True, pdf_standards=["ua-1"])

@@ -1,4 +1,4 @@
-// The page design. The title and subtitle arrive as inputs, and the body is appended below.
+// The page design. The titles and the contents' depth are inputs, and the body is appended below.
 #let navy = rgb("#12395b")
 #set document(title: sys.inputs.title, date: none)
 #set text(font: ("Libertinus Serif", "New Computer Modern"), size: 11pt, lang: "en")
@@ -58,5 +58,5 @@
   set text(10pt)
   set par(leading: 0.45em)
   show outline.entry.where(level: 1): set block(above: 0.85em)
-  outline(depth: 2, indent: 1.2em)
+  outline(depth: int(sys.inputs.depth), indent: 1.2em)
 }

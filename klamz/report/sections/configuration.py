@@ -13,6 +13,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from klamz.inputs.assessment import ReferencePoint
+from klamz.inputs.projection import Policy
 from klamz.inputs.schema import TableSource
 from klamz.model import Model
 from klamz.report.charts import span
@@ -112,6 +113,8 @@ def settings_in_force(
         words = known or field.title or described or name.replace("_", " ").capitalize()
         if key == "years":
             value = year_list(model.years)
+        elif key == "projection.policy":
+            value = "; ".join(_policy(model, policy) for policy in value)
         elif key == "index.exclude":
             value = year_list(value)
         elif key == "index.errors":
@@ -143,6 +146,16 @@ def setting_value(model: Model, value: Any) -> str:
     if isinstance(value, list | tuple):
         return listing(setting_value(model, item) for item in value)
     return VALUES.get(value, str(value))
+
+
+def _policy(model: Model, policy: Policy) -> str:
+    """Its name and rule. Its note is given with the projections."""
+    parts = (
+        setting_value(model, {key: item})
+        for key, item in policy
+        if key not in ("name", "note") and (key, item) != ("times", 1)
+    )
+    return f"{policy.name} ({', '.join(filter(None, parts))})"
 
 
 def _M_varies(model: Model) -> bool:

@@ -136,7 +136,7 @@ def production_figure(fit: Fit) -> Figure:
     fig, (left, right) = new_figure(1, 2, width_ratios=[3, 2])
     charts.draw_estimate(left, rows, "Surplus production")
     left.plot(rows["year"], rows["catch"], "--", color=COLOURS[1], label="Catch")
-    left.set_ylabel(f"Production or catch ({model.units} per year)")
+    left.set_ylabel(f"Production or catch\n({model.units} per year)")
     year_axis(left)
     right.plot(rows["biomass"], rows["value"], "o", color=COLOURS[0], ms=3.5)
     if curve := getattr(model.config, "production", None):

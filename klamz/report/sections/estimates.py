@@ -39,7 +39,7 @@ def estimates_section(fit: Fit) -> Section:
 
 def _latest(fit: Fit, name: str) -> str:
     last = fit.series(name, LEVEL).iloc[-1]
-    text = f"In {last['year']:.0f} it is {number(last['value'])}"
+    text = f"In {last['year']:.0f} it is {number(last['value'])} {charts.unit(fit.model, name)}"
     if last["se"] > 0:
         bounds = charts.interval(last["lower"], last["upper"])
         text += f" ({INTERVAL} {bounds}; CV {percent(last['cv'])})"

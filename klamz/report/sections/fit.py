@@ -38,8 +38,8 @@ def _add_components(section: Section, fit: Fit) -> None:
     parts = fit.components
     largest = max(parts, key=lambda key: parts[key])
     section.paragraph(
-        f"The objective is {decimals(fit.objective)} ({ref('components')}). Its largest component "
-        f"is “{component_name(largest)}”, at {decimals(parts[largest])}."
+        f"The objective is {decimals(fit.objective, 3)} ({ref('components')}). Its largest "
+        f"component is “{component_name(largest)}”, at {decimals(parts[largest], 3)}."
     )
     data = pd.DataFrame(
         {"component": [*parts, "total"], "objective": [*parts.values(), fit.objective]}

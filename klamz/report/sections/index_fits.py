@@ -80,7 +80,8 @@ def add_index_fits(section: Section, fit: Fit) -> None:
         "Residuals by index. Where an index scatters about the model as much as expected, its "
         "residual CV is near its survey CV, and the root mean square (RMS) of its standardised "
         f"residuals is near 1. The runs test needs {RUNS_POINTS} observations; p below "
-        f"{RUNS_LEVEL} means that residuals of one sign come together more than by chance.",
+        f"{RUNS_LEVEL} means that residuals of one sign come together more than by chance. "
+        "Both CVs come from a mean variance, so the survey CV can exceed the mean of the CVs.",
         data,
     )
 

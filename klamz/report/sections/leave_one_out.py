@@ -9,11 +9,12 @@ from klamz.analysis.leave_one_out import LeaveOneOut
 from klamz.report import charts
 from klamz.report.charts import axis_label, noun
 from klamz.report.document import Section
-from klamz.report.style import COLOURS, legend
+from klamz.report.style import COLOURS, legend, log_axis
 from klamz.report.text import italic, number, percent, ref
 from klamz.report.year_panels import year_panels
 
 _DRAWN = 6
+_DWARFED = 10  # a run that peaks this many times higher than the full fit calls for a log scale
 
 
 def leave_one_out_section(result: LeaveOneOut | None) -> Section | None:
@@ -35,7 +36,8 @@ def leave_one_out_section(result: LeaveOneOut | None) -> Section | None:
     if change.empty:
         return section.paragraph(text).bullets(failures)
     section.paragraph(
-        f"{text} Leaving out {italic(change.index[0])} matters most: it "
+        f"{text} Leaving out {italic(change.index[0])} matters most"
+        f"{' among the fits that converged' * bool(failures)}: it "
         f"{'raises' if change.iloc[0] > 0 else 'lowers'} {noun(model, key)} in {year} by "
         f"{percent(abs(change.iloc[0]))} ({ref('leave-one-out-plot')}, "
         f"{ref('leave-one-out-table')})."
@@ -69,7 +71,12 @@ def leave_one_out_figure(result: LeaveOneOut, names: list[str]) -> Figure:
             values = result.runs[name].values[key]
             ax.plot(model.years, values, dashes, color=colour, lw=1, label=f"Without {name}")
         ax.set_ylabel(axis_label(model, key))
-        charts.from_zero(ax)
+        full = result.fit.values[key]
+        if full.min() > 0 and ax.dataLim.y1 > _DWARFED * full.max():
+            log_axis(ax)
+            ax.set_title("log scale", loc="right")
+        else:
+            charts.from_zero(ax)
     fig.align_ylabels()
     legend(fig)
     return fig

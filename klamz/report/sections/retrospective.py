@@ -57,8 +57,8 @@ def retrospective_section(retro: Retrospective) -> Section | None:
 def _verdict(retro: Retrospective) -> str:
     model, (low, high) = retro.fit.model, retro.bounds
     sentences = [
-        f"The usual bounds for a {model.config.retrospective.life_history} species are "
-        f"{decimals(low)} to {decimals(high)} (Hurtado-Ferro et al. 2015)."
+        f"The species is taken to be {model.config.retrospective.life_history}, so the usual "
+        f"bounds are {decimals(low)} to {decimals(high)} (Hurtado-Ferro et al. 2015)."
     ]
     for name in (model.stock_series, "F"):
         rho, subject = retro.mohn_rho[name], noun(model, name)

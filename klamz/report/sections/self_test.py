@@ -34,8 +34,8 @@ def self_test_section(test: SelfTest | None) -> Section | None:
         f"{text} The median error in {noun(model, stock)} in {year} is "
         f"{percent(final['bias'][stock])} ({ref('self-test-plot')}, {ref('self-test-table')}). "
         "Only the data fitted with error vary: priors stay as they are, and the model is correct "
-        "by construction. The spread therefore understates the assessment's uncertainty, above all "
-        "where a prior sets the scale of the stock."
+        "by construction. The spread can therefore understate the assessment's uncertainty, above "
+        "all where a prior sets the scale of the stock."
     )
     subject, bias = listing(noun(model, key) for key in model.key_series), test.statistics()["bias"]
     section.figure(

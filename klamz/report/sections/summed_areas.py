@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from klamz.analysis.outlook import Outlook, sum_areas
-from klamz.report.area import Area
+from klamz.report.area import Area, area_names
 from klamz.report.document import Section
 from klamz.report.sections.advice import add_decisions, limit_sentence
 from klamz.report.sections.projection import add_projections
@@ -26,8 +26,9 @@ def summed_areas_section(areas: Sequence[Area]) -> Section | None:
     model, outlook = parts[0].model, sum_areas(outlooks)
     settings = model.config.projection
     assert settings is not None
+    titles = (title for a, title in zip(areas, area_names(areas)[1], strict=True) if a in parts)
     section.paragraph(
-        f"The areas {listing(names)} are fitted and projected separately, each with its own catch, "
+        f"{listing(titles)} are fitted and projected separately, each with its own catch, "
         "and added future by future. A future has the same draw from the prior on Q in every area, "
         "so errors of scale add up and do not cancel; other errors are independent. Thresholds and "
         "OFLs are sums, and F and its limit are means weighted by the size of each area's stock. "
@@ -38,6 +39,10 @@ def summed_areas_section(areas: Sequence[Area]) -> Section | None:
     if np.isfinite(ofl := outlook.ofl(year)).all():
         section.paragraph(limit_sentence(ofl, year, settings.p_star, model.units))
     if len(decisions := outlook.decisions):
+        section.paragraph(
+            "In the decision table, every policy is a series of fixed catches: its medians in the "
+            "base run. The risks of a policy on F therefore differ from those above."
+        )
         add_decisions(section, "summed-decisions", model, decisions)
     return section
 
