@@ -36,7 +36,7 @@ def leave_one_out_section(result: LeaveOneOut | None) -> Section | None:
     if change.empty:
         return section.paragraph(text).bullets(failures)
     section.paragraph(
-        f"{text} Leaving out {italic(change.index[0])} matters most"
+        f"{text} Leaving out {italic(change.index[0])} matters most to the last year"
         f"{' among the fits that converged' * bool(failures)}: it "
         f"{'raises' if change.iloc[0] > 0 else 'lowers'} {noun(model, key)} in {year} by "
         f"{percent(abs(change.iloc[0]))} ({ref('leave-one-out-plot')}, "
