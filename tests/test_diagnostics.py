@@ -147,3 +147,10 @@ def test_the_profile_command(run, stock, tmp_path):
     assert run(*arguments, "0.4,0.6")[0] == 0
     assert_allclose(pd.read_csv(tmp_path / "out" / "profile.csv")["value"], [0.4, 0.6])
     assert run(*arguments, "low")[0] == 2
+
+
+def test_a_failed_refit_does_not_hide_the_influence_of_another_index(fitted):
+    left_out = klamz.leave_one_out(fitted("northern-shrimp/base"))
+    assert [run.converged for run in left_out.runs.values()] == [True, False]
+    result, finding = checklist.influence(left_out)
+    assert result == "warn" and "93%" in finding and "No convergence without: old" in finding

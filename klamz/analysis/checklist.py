@@ -147,10 +147,14 @@ def influence(left_out: LeaveOneOut | None) -> Check:
         return _NOT_RUN
     if not left_out.runs:
         return "not tested", "Only one index is fitted."
-    if lost := [name for name, run in left_out.runs.items() if not run.converged]:
-        return "warn", f"No convergence without: {', '.join(lost)}."
-    change = left_out.changes[f"{left_out.fit.model.stock_series}_change"]
-    return _judge(change, change.abs() > INFLUENCE, "warn", "Change in stock without", "+z.0%")
+    lost = [name for name, run in left_out.runs.items() if not run.converged]
+    failures = f"No convergence without: {', '.join(lost)}."
+    if len(lost) == len(left_out.runs):
+        return "warn", failures
+    changes = left_out.changes[f"{left_out.fit.model.stock_series}_change"]
+    change = changes.drop(lost, errors="ignore")
+    found = _judge(change, change.abs() > INFLUENCE, "warn", "Change in stock without", "+z.0%")
+    return ("warn", f"{found[1]} {failures}") if lost else found
 
 
 def recovery(test: SelfTest | None) -> Check:
