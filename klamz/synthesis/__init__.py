@@ -1,0 +1,1 @@
+"""The Stock Synthesis model, version 3.30."""

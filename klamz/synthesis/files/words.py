@@ -1,0 +1,111 @@
+"""A file as the stream of words that SS3 reads, each of which remembers its line."""
+
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from klamz.errors import InputError
+from klamz.inputs.log import InputLog
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_LARGEST_INTEGER = 2**31 - 1
+
+
+class Words:
+    """Everything from # to the end of its line is a comment, and means nothing."""
+
+    def __init__(self, path: Path, log: InputLog) -> None:
+        self.path, self.log, self.position = path, log, 0
+        content = log.read(path)
+        wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        # Only names can hold anything but ASCII, and comments are often in a Windows code page.
+        self.text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+        self.words: list[str] = []
+        self.lines: list[int] = []
+        for number, line in enumerate(re.split(r"\r\n|\r|\n", self.text), start=1):
+            found = line.partition("#")[0].replace("\x1a", " ").split()
+            self.words += found
+            self.lines += [number] * len(found)
+
+    @property
+    def left(self) -> int:
+        return len(self.words) - self.position
+
+    @property
+    def line(self) -> int:
+        """The line of the word read last."""
+        return self.lines[max(self.position - 1, 0)] if self.lines else 1
+
+    @property
+    def where(self) -> str:
+        return f"{self.path}, line {self.line}"
+
+    def error(self, cause: str, remedy: str = "Correct it, or the count before it") -> InputError:
+        return InputError(self.where, cause, remedy)
+
+    def refusal(self, option: str) -> InputError:
+        """For something that SS3 offers and klamz lacks."""
+        return self.error(f"klamz does not support {option}", "See docs/stock-synthesis.md")
+
+    def note(self, text: str) -> None:
+        self.log.note(f"{self.path.name}: {text}")
+
+    def word(self, what: str) -> str:
+        if not self.left:
+            raise self.error(f"the file ends before {what}", "Restore the rest of the file")
+        self.position += 1
+        return self.words[self.position - 1]
+
+    def number(self, what: str, least: float = -math.inf, most: float = math.inf) -> float:
+        word = self.word(what)
+        if not _NUMBER.fullmatch(word) or not math.isfinite(value := float(word)):
+            raise self.error(f"{what} is {word[:40]!r}, which is not a number")
+        if not least <= value <= most:
+            limit = f"at least {least:g}" if value < least else f"at most {most:g}"
+            raise self.error(f"{what} is {word}, and must be {limit}")
+        return value
+
+    def integer(
+        self, what: str, least: float = -_LARGEST_INTEGER, most: float = _LARGEST_INTEGER
+    ) -> int:
+        value = self.number(what, least, most)
+        if value != int(value):
+            raise self.error(f"{what} is {value:g}, and must be a whole number")
+        return int(value)
+
+    def flag(self, what: str) -> bool:
+        return bool(self.integer(what, 0, 1))
+
+    def option(
+        self, what: str, known: Collection[int], lacking: Mapping[int, str] | None = None
+    ) -> int:
+        """One of the `known` codes. Those that klamz is `lacking` are refused by name."""
+        code = self.integer(what)
+        if lacking and code in lacking:
+            raise self.refusal(f"{lacking[code]} ({what} {code})")
+        if code not in known:
+            choices = ", ".join(map(str, sorted(known)))
+            raise self.error(f"{what} cannot be {code}", f"Choose from {choices}")
+        return code
+
+    def numbers(
+        self, count: int, what: str, least: float = -math.inf, most: float = math.inf
+    ) -> np.ndarray:
+        return np.array([self.number(what, least, most) for _ in range(count)], dtype=float)
+
+    def rows(self, width: int, what: str) -> Iterator[None]:
+        """Stop at each row of a list, for the caller to read; then pass its closing −9999 row."""
+        while self.number(what) != -9999:
+            self.position -= 1
+            yield
+        self.numbers(width - 1, f"the row that closes {what}")
+
+    def finish(self, what: str = "the closing 999") -> None:
+        if self.number(what) != 999:
+            raise self.error(
+                f"{what} should be here, so something earlier is missing or extra",
+                "Compare the counts and options above with the lines that follow them",
+            )

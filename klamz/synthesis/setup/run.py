@@ -1,0 +1,93 @@
+"""The starter and forecast files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+Span = tuple[int, int]
+"""A first and a last year."""
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """How a reported ratio is formed: its denominator's code, a trailing mean, and a logarithm."""
+
+    basis: int
+    years: int = 1
+    logged: bool = False
+
+
+@dataclass(frozen=True)
+class Starter:
+    data_file: Path
+    control_file: Path
+    from_par: bool
+    priors_on_fixed: bool
+    soft_bounds: bool
+    last_phase: int
+    peel: int
+    """The years of data that a retrospective run leaves out: 0 or more."""
+    summary_age: int
+    depletion: Ratio
+    depletion_fraction: float
+    spr_basis: int
+    F_units: int
+    F_ages: tuple[int, int] | None
+    F_ratio: Ratio
+    benchmark_biology: bool
+    """The compatibility flag: whether the benchmarks' stock-recruit curve keeps its α and β."""
+
+
+@dataclass(frozen=True)
+class Benchmarks:
+    option: int
+    msy_option: int
+    spr_target: float
+    biomass_target: float
+    limit_fraction: float | None
+    biology_years: Span
+    selectivity_years: Span
+    relative_F_years: Span
+    share_years: Span
+    recruitment_years: Span
+    relative_F_as_forecast: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Options 0 and −1 have SS3's defaults in every other field, and 1 and 0 `years`."""
+
+    option: int
+    years: int
+    F_scalar: float
+    averaged: dict[str, Span]
+    """Of "M", "shares", "movement" and "selectivity", those held at their mean over these years;
+    and always the years for "relative_F" and "recruitment"."""
+    rule: int
+    upper: float
+    """The control rule's inflection; −1 stands for B_MSY over the anchor."""
+    lower: float
+    protection: float | None
+    buffers: np.ndarray
+    """One for each forecast year."""
+    passes: int
+    first_stochastic_pass: int
+    recruitment_basis: int
+    recruitment_multiplier: float
+    anchor: int
+    first_capped_year: int
+    implementation_sd: float
+    relative_F: np.ndarray | None
+    """(seasons, fleets), where the file lists it."""
+    catch_basis: int
+    fleet_caps: dict[int, float]
+    area_caps: dict[int, float]
+    """Both hold only the caps above 0."""
+    groups: dict[int, int]
+    """The allocation group, from 0, of each fleet that has one."""
+    allocations: np.ndarray
+    """(forecast years, groups), each row summing to 1; NaN in a year that has none."""
+    catches: pd.DataFrame
+    """year, season, fleet, value and basis (2, 3 or 99), within the forecast years."""
