@@ -79,7 +79,8 @@ class Recruitment:
     curve: int
     steepness_in_equilibrium: bool
     lines: list[Line]
-    """ln R0, then the curve's one or two shape parameters."""
+    """ln R0, then the curve's one or two shape parameters. Curve 10 has four lines: ln R0 and
+    steepness, which are derived, then ln α and ln β."""
     sigma: Line
     regime: Line
     autocorrelation: Line
@@ -109,6 +110,8 @@ class Fishing:
     hybrid_until: dict[int, int]
     """By fishing fleet, the phase in which its F stops being hybrid: 99 if it never does, and 0
     if it starts from its `rates`."""
+    catch_se: np.ndarray
+    """The data file's, with the changes that detailed F inputs make."""
 
 
 @dataclass(frozen=True)

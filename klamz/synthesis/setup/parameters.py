@@ -36,6 +36,8 @@ class Vector:
     high: float
     phase: int
     """Negative if the values are fixed. Codes such as a forecast phase of 0 are resolved."""
+    phases: np.ndarray | None = None
+    """Of each value, where detailed F inputs make them differ. `phase` is then the earliest."""
 
 
 @dataclass(frozen=True, eq=False)
