@@ -95,7 +95,7 @@ def _even_segments(gear: Gear) -> Array:
     """Logarithms at evenly spaced sizes from p1 to p2, rising from −10 in the first bin."""
     first, last, *values = gear.unscaled
     gear.require_rising(len(gear.p) - len(gear.unscaled), 2)
-    knots = np.linspace(*np.broadcast_arrays(untraced(first), untraced(last)), len(values))
+    knots = np.linspace(untraced(first), untraced(last), len(values))
     x = gear.axis.x
     return gear.scaled(splines.broken_line(x, [x[0], *knots], [-10.0, *values]))
 
