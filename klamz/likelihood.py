@@ -1,7 +1,7 @@
 """Components of an objective function, and the kernels that every model builds them from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import autograd.numpy as np
@@ -28,6 +28,10 @@ class Term:
     trials: Array = None
     sample: Callable[[Array], Array] | None = None
     """For any other distribution: turns uniform numbers into observations."""
+
+    def spread(self, zeros: Array) -> "Term":
+        """A term that no estimated parameter reaches, with a value for each member of the batch."""
+        return replace(self, value=self.value + zeros)
 
 
 def log_sd(cv: Array) -> Array:
@@ -83,7 +87,8 @@ def binomial_term(observed: Array, expected: Array, trials: Array, weight: Array
 
 def log_catchability(log_index: Array, log_available: Array, precision: Array) -> Array:
     """ln Q: the mean of ln(I / A), weighted by w / σ². This is its maximum-likelihood value."""
-    return columns(weighted_sum(log_index - log_available, precision / precision.sum()), None)
+    shares = precision / np.sum(precision, axis=-1, keepdims=True)
+    return columns(weighted_sum(log_index - log_available, shares), None)
 
 
 def lognormal_prior(mean: float, cv: float) -> tuple[float, float]:

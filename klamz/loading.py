@@ -19,6 +19,7 @@ from klamz.status import year_span
 _MODELS = {
     "delay-difference": ("klamz.delay.model", "DelayDifference"),
     "catch-at-age": ("klamz.catch_at_age.model", "CatchAtAge"),
+    "stock-synthesis": ("klamz.synthesis.model", "Synthesis"),
 }
 
 

@@ -3,6 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -33,6 +34,10 @@ class Model(ABC):
     """The series that bootstraps, peels and comparisons report."""
     signed: ClassVar[frozenset[str]] = frozenset()
     """Estimates that can be negative, and so have normal and not lognormal intervals."""
+    errors_despite_warnings: ClassVar[bool] = False
+    """Whether a flagged fit still has standard errors, with any parameter on a bound held there."""
+    jitter_spread: ClassVar[tuple[float, float]] = (0.3, 1.5)
+    """Least and greatest standard deviation of a scattered start, on the optimiser's scale."""
 
     parameters: Parameters
     data: Data
@@ -91,6 +96,19 @@ class Model(ABC):
     def headline(self, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
         """What summary.json repeats from those tables."""
         return {}
+
+    def grouped(self, components: Mapping[str, float]) -> dict[str, float]:
+        """The components of the objective as they are reported, if some terms are summed."""
+        return dict(components)
+
+    def files(self, theta: np.ndarray, objective: float, max_gradient: float) -> dict[str, str]:
+        """The text of any further files that a fit saves, by name."""
+        return {}
+
+    def at(self, file: str | Path) -> tuple[Self, np.ndarray]:
+        """The model and the point that a file of parameter values describes."""
+        cause = f"holds parameters, which a {self.config.model} model cannot read"
+        raise InputError(str(file), cause, "Use it with a Stock Synthesis starter file")
 
     def future(self, theta: np.ndarray, data: Data) -> "Future":
         """The stock that each member of the batch leaves behind, ready to be projected."""

@@ -17,24 +17,27 @@ Curve = Callable[..., Array]
 _GRID = np.geomspace(1e-4, 3, 30)
 
 
-def F_at_peak(curve: Curve, *args: Array) -> Array:
+def F_at_level(curve: Curve, *args: Array, solve: Curve = first_root) -> Array:
+    """Where a falling curve reaches 0."""
+    return solve(curve, _GRID, *args)
+
+
+def F_at_peak(curve: Curve, *args: Array, solve: Curve = first_root) -> Array:
     """Where the curve first stops rising: F_MSY for yield, and F_max for yield per recruit."""
-    return first_root(_slope(curve), _GRID, *args)
+    return F_at_level(_slope(curve), *args, solve=solve)
 
 
-def F_at_tenth_slope(curve: Curve, *args: Array) -> Array:
+def F_at_tenth_slope(curve: Curve, *args: Array, solve: Curve = first_root) -> Array:
     """F0.1: where the slope has fallen to a tenth of the slope at F = 0."""
     slope = _slope(curve)
     at_origin = slope(np.zeros((1, 1)), *args)
-    return first_root(lambda F, goal, *rest: slope(F, *rest) - goal, _GRID, at_origin / 10, *args)
+    return solve(lambda F, goal, *rest: slope(F, *rest) - goal, _GRID, at_origin / 10, *args)
 
 
 def F_at_fraction(curve: Curve, fraction: float, *args: Array) -> Array:
     """F%SPR: where the curve has fallen to this fraction of its unfished value."""
     unfished = curve(np.zeros((1, 1)), *args)
-    return first_root(
-        lambda F, goal, *rest: curve(F, *rest) - goal, _GRID, fraction * unfished, *args
-    )
+    return F_at_level(lambda F, goal, *rest: curve(F, *rest) - goal, fraction * unfished, *args)
 
 
 def _slope(curve: Curve) -> Curve:

@@ -25,5 +25,20 @@ def ricker_equilibrium(phi: Array, alpha: Array, beta: Array) -> Array:
     return (alpha + np.log(phi)) / (np.exp(beta) * phi)
 
 
+def ricker_through(a: Array, R0: Array, psi0: Array) -> tuple[Array, Array]:
+    """The α and β of R = (B / ψ₀) e^(a (1 − B / B₀)), with B₀ = R₀ ψ₀."""
+    return a - np.log(psi0), np.log(a / (R0 * psi0))
+
+
+def ricker_from_steepness(h: Array, R0: Array, psi0: Array) -> tuple[Array, Array]:
+    """That curve with a = ln(4h / (1 − h))."""
+    return ricker_through(np.log(4 * h / (1 - h)), R0, psi0)
+
+
+def beverton_holt_from_steepness(h: Array, R0: Array, psi0: Array) -> tuple[Array, Array]:
+    """The α and β of the curve through (B₀, R₀) and (0.2 B₀, h R₀)."""
+    return np.log(4 * h * R0 / (5 * h - 1)), np.log(R0 * psi0 * (1 - h) / (5 * h - 1))
+
+
 CURVES = {"beverton-holt": beverton_holt, "ricker": ricker}
 EQUILIBRIA = {"beverton-holt": beverton_holt_equilibrium, "ricker": ricker_equilibrium}

@@ -12,18 +12,21 @@ from klamz.estimate.derivatives import hessian, value_and_gradient
 from klamz.estimate.laplace import Laplace, Quadratic, joint_covariance, marginal
 from klamz.estimate.newton import newton
 from klamz.estimate.parameters import Parameters
-from klamz.estimate.verdict import faults
+from klamz.estimate.verdict import covariance_inside_bounds, faults
 from klamz.loading import load
 from klamz.model import Model
 
 
-def fit(model: Model | str | Path) -> Fit:
+def fit(model: Model | str | Path, *, evaluate: str | Path | None = None) -> Fit:
     """Minimise the objective of a model, or of the configuration file that describes one.
 
-    A fit that fails is returned, with `converged` false and the reasons in `warnings`.
+    A fit that fails is returned, with `converged` false and the reasons in `warnings`. To
+    `evaluate` a Stock Synthesis par file is to compute everything at its values, with no search.
     """
     if not isinstance(model, Model):
         model = load(model)
+    if evaluate is not None:
+        return fit_at(*model.at(evaluate))
     if model.parameters.variance.any():
         return marginal_fits(model, _best_marginal_start(model), model.data)[0]
     return fit_from(model, model.starts())
@@ -43,6 +46,8 @@ def fit_at(model: Model, theta: np.ndarray) -> Fit:
     curvature = hessian(model.objective, theta[None], model.data)[0]
     warnings = _problems(model, theta) or faults(model.parameters, theta, gradient[0], curvature)
     covariance = None if warnings else np.linalg.inv(curvature)
+    if warnings and model.errors_despite_warnings:
+        covariance = covariance_inside_bounds(model.parameters, theta, gradient[0], curvature)
     return Fit(model, theta, float(value[0]), float(np.abs(gradient).max()), covariance, warnings)
 
 

@@ -14,7 +14,7 @@ from klamz.analysis.parallel import chunks, parallel_map
 from klamz.analysis.refitting import valid
 from klamz.analysis.result import Fit, header
 from klamz.errors import InputError
-from klamz.estimate.derivatives import value_and_gradient
+from klamz.estimate.derivatives import batched_gradient
 from klamz.estimate.newton import newton
 from klamz.estimate.verdict import GRADIENT_TOLERANCE
 from klamz.model import Model
@@ -22,7 +22,6 @@ from klamz.outputs import publishing, write_csv, write_json
 
 SAME_OBJECTIVE = 1e-3
 _SAME_STOCK = 0.01  # relative difference in any year
-_SPREAD = (0.3, 1.5)  # least and greatest standard deviation, on the optimiser's scale
 _SCALE_SPREAD = 0.7  # of the log of the whole stock's size
 _HESSIAN_ELEMENTS = 50_000  # in one chunk of starts
 
@@ -91,7 +90,7 @@ def jitter(
     work = [points[rows] for rows in chunks(len(points), size)]
     title = f"Jitter, {model.name}" if progress else None
     theta = np.vstack(parallel_map(partial(_search, model), work, title))
-    values, gradients = value_and_gradient(model.objective, theta, model.data)
+    values, gradients = batched_gradient(model.objective, theta, model.data)
     with np.errstate(all="ignore"):
         stocks = model.estimates(theta, model.data)[model.stock_series]
 
@@ -127,7 +126,7 @@ def scatter(fit: Fit, own: np.ndarray, count: int, seed: int) -> np.ndarray:
     if fit.converged:
         centres[::2] = fit.theta
     scale = _SCALE_SPREAD * normal[:, :1] * fit.model.scale
-    return centres + scale + np.clip(2 * se, *_SPREAD) * normal[:, 1:]
+    return centres + scale + np.clip(2 * se, *fit.model.jitter_spread) * normal[:, 1:]
 
 
 def _search(model: Model, starts: np.ndarray) -> np.ndarray:

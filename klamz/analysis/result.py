@@ -25,7 +25,7 @@ RESULT_FORMAT = 1
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit:
-    """The result of `klamz.fit`. Without convergence, every standard error is NaN."""
+    """The result of `klamz.fit`. Without a `covariance`, every standard error is NaN."""
 
     model: Model
     theta: np.ndarray
@@ -40,7 +40,7 @@ class Fit:
 
     @property
     def converged(self) -> bool:
-        return self.covariance is not None
+        return self.covariance is not None and not self.warnings
 
     @cached_property
     def terms(self) -> dict[str, Term]:
@@ -50,7 +50,7 @@ class Fit:
     @property
     def components(self) -> dict[str, float]:
         """The parts of the objective, which sum to it."""
-        parts = {name: float(term.value[0]) for name, term in self.terms.items()}
+        parts = self.model.grouped({k: float(term.value[0]) for k, term in self.terms.items()})
         if self.model.parameters.variance.any():
             parts["laplace"] = self.objective - sum(parts.values())
         return parts
@@ -181,6 +181,20 @@ class Fit:
                         active=weight > 0,
                     )
                 )
+        if not tables:
+            numbers = [
+                "year",
+                "cv",
+                "observed",
+                "expected",
+                "sd",
+                "residual",
+                "standardised",
+                "weight",
+            ]
+            return pd.DataFrame(columns=["index", *numbers, "active"], dtype=float).astype(
+                {"active": bool}
+            )
         return pd.concat(tables, ignore_index=True)
 
     @property
@@ -206,6 +220,10 @@ class Fit:
                 write_csv(getattr(self, name), scratch / f"{name}.csv")
             for name, table in self.tables.items():
                 write_csv(table, scratch / f"{name}.csv")
+            for name, text in self.model.files(
+                self.theta, self.objective, self.max_gradient
+            ).items():
+                (scratch / name).write_text(text, encoding="utf-8")
             write_json(self.summary, scratch / "summary.json")
 
 

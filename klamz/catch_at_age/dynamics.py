@@ -1,8 +1,9 @@
-"""Numbers at age, catch and spawning biomass."""
+"""Numbers at age and spawning biomass."""
 
 import autograd.numpy as np
 from autograd.extend import defvjp, primitive
 
+from klamz.age_structure import birthday
 from klamz.estimate.arrays import Array, part, place, weighted_sum
 
 _ALL, _EARLIER, _LATER = slice(None), slice(-1), slice(1, None)
@@ -41,14 +42,8 @@ def numbers_at_age(log_R: Array, log_first_year: Array, Z: Array) -> Array:
 
 def next_numbers(N: Array, Z: Array, recruits: Array) -> Array:
     """One year of that recursion, for arrays whose last axis is age."""
-    ageing = np.eye(N.shape[-1], k=1)
-    ageing[-1, -1] = 1
-    return np.dot(N * np.exp(-Z), ageing) + recruits[..., None] * np.eye(N.shape[-1])[0]
-
-
-def catch_at_age(N: Array, F: Array, Z: Array) -> Array:
-    """Baranov's C = N F (1 − e^(−Z)) / Z."""
-    return N * F * (1 - np.exp(-Z)) / Z
+    ages = N.shape[-1]
+    return birthday(N * np.exp(-Z), ages) + recruits[..., None] * np.eye(ages)[0]
 
 
 def spawning_biomass(N: Array, Z: Array, time: float, mature_weight: Array) -> Array:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import autograd.numpy as np
 
-from klamz.catch_at_age import dynamics, equilibrium
+from klamz import age_structure
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data, weighted_sum
 from klamz.estimate.phases import early_phases
@@ -24,8 +24,8 @@ def first_values(model: "CatchAtAge") -> Array:
             remedy = f"Give a value between {bounds[0]:g} and {bounds[1]:g}"
             raise InputError(model.file.where("start", name), "is out of bounds", remedy)
     F = model.state(layout.pack(model.config.start), model.data).Z[0].mean(axis=0) - life.M
-    numbers = equilibrium.survivors_per_recruit(life.M + F)
-    per_recruit = dynamics.catch_at_age(numbers, F, life.M + F) @ life.weights.mean(axis=0)
+    numbers = age_structure.survivors_per_recruit(life.M + F)
+    per_recruit = age_structure.baranov(numbers, F, life.M + F) @ life.weights.mean(axis=0)
     log_R, log_N = np.log(model.catch["catch"].mean() / per_recruit), np.log(numbers[1:])
     values = {"log_mean_recruitment": log_R, "log_R0": log_R}
     values["log_mean_initial"] = log_R + log_N.mean()

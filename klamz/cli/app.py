@@ -50,13 +50,20 @@ def _options(
 
 
 def finish(
-    fit: "Fit", message: str, out: Path, notes: Iterable[str] = (), failed: bool = False
+    fit: "Fit",
+    message: str,
+    out: Path,
+    notes: Iterable[str] = (),
+    failed: bool = False,
+    searched: bool = True,
 ) -> None:
+    """Values that were given, and not `searched` for, cannot fail to converge."""
     for note in (*fit.model.log.notes, *notes):
         print(f"note: {note}", file=sys.stderr)
     for warning in fit.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     verdict = "converged" if fit.converged else "did NOT converge"
-    print(f"{fit.model.name}: the fit {verdict}. {message}. Results are in {out}.")
-    if failed or not fit.converged:
+    outcome = f"the fit {verdict}" if searched else "evaluated at the given values"
+    print(f"{fit.model.name}: {outcome}. {message}. Results are in {out}.")
+    if failed or (searched and not fit.converged):
         raise typer.Exit(NOT_CONVERGED)

@@ -18,11 +18,18 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 
 
 @app.command()
-def fit(config: Config, out: Out) -> None:
+def fit(
+    config: Config,
+    out: Out,
+    evaluate: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Compute everything at this SS3 .par file's values."),
+    ] = None,
+) -> None:
     """Fit the model: timeseries.csv and summary.json."""
-    result = klamz.fit(config)
+    result = klamz.fit(config, evaluate=evaluate)
     result.save(out)
-    finish(result, f"Objective {result.objective:.5f}", out)
+    finish(result, f"Objective {result.objective:.5f}", out, searched=evaluate is None)
 
 
 @app.command()

@@ -13,6 +13,9 @@ Array = Any
 Data = Mapping[str, np.ndarray]
 """Observations by name: one row for the whole batch, or one row for each of its members."""
 
+BATCH_ROWS = "batch_rows"
+"""A key of `Data`, under which a large model says how many members to differentiate at once."""
+
 Function = Callable[[Array, Data], Array]
 """Maps parameters (batch, P) and data to a value, or a row of values, for each member."""
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from autograd import make_vjp
 
-from klamz.estimate.arrays import Array, Data, Function, data_rows
+from klamz.estimate.arrays import BATCH_ROWS, Array, Data, Function, data_rows
 
 _BATCH_ELEMENTS = 40_000  # rows × parameters in one traced pass; larger ones outgrow the cache
 _FEWEST_ROWS = 32
@@ -15,9 +15,16 @@ _FEWEST_ROWS = 32
 np.empty(30_000_000, dtype=np.uint8)
 
 
-def batches(rows: int, width: int) -> list[slice]:
-    """Slices that cut `rows` parameter vectors into batches of a safe size."""
-    count = math.ceil(rows / max(_FEWEST_ROWS, _BATCH_ELEMENTS // width))
+def batches(rows: int, size: int, data: Data, weight: float = 1) -> list[slice]:
+    """Slices that cut `rows` vectors of this size into batches that are safe to differentiate.
+
+    A pass that stores twice as much as a gradient has a `weight` of 2.
+    """
+    if BATCH_ROWS in data:
+        most = max(int(data[BATCH_ROWS].item() / weight), 1)
+    else:
+        most = max(_FEWEST_ROWS, int(_BATCH_ELEMENTS // (size * max(weight, 1))))
+    count = math.ceil(rows / most)
     size = math.ceil(rows / count) if rows else 1
     return [slice(start, start + size) for start in range(0, rows, size)]
 
@@ -31,7 +38,9 @@ def value_and_gradient(f: Function, theta: Array, data: Data) -> tuple[Array, Ar
 
 def batched_gradient(f: Function, theta: np.ndarray, data: Data) -> tuple[np.ndarray, np.ndarray]:
     """`value_and_gradient` for any number of members, in batches that stay in the cache."""
-    parts = [value_and_gradient(f, theta[n], data_rows(data, n)) for n in batches(*theta.shape)]
+    parts = [
+        value_and_gradient(f, theta[n], data_rows(data, n)) for n in batches(*theta.shape, data)
+    ]
     values, gradients = zip(*parts, strict=True)
     return np.concatenate(values), np.concatenate(gradients)
 
@@ -45,7 +54,7 @@ def hessian(f: Function, theta: np.ndarray, data: Data) -> np.ndarray:
     count, size = theta.shape
     member, direction = np.divmod(np.arange(count * size), size)
     rows = np.empty((count * size, size))
-    for batch in batches(count * size, 2 * size):
+    for batch in batches(count * size, size, data, 2):
         with np.errstate(all="ignore"):
             pull, _ = make_vjp(gradient)(theta[member[batch]], data_rows(data, member[batch]))
             rows[batch] = pull(1.0 * (np.arange(size) == direction[batch, None]))
@@ -68,7 +77,7 @@ def curvature_gradient(
             theta[member[batch]],
             data_rows(data, member[batch]),
         )[1]
-        for batch in batches(len(flat), 4 * size)
+        for batch in batches(len(flat), size, data, 4)
     ]
     return np.vstack(rows).reshape(count, each, size).sum(axis=1)
 
@@ -85,7 +94,7 @@ def quadratic_model(
     offsets = np.vstack([np.zeros(size), step * np.eye(size)])
     member, offset = np.divmod(np.arange(count * (size + 1)), size + 1)
     values, gradients = np.empty(len(member)), np.empty((len(member), size))
-    for batch in batches(len(member), size):
+    for batch in batches(len(member), size, data):
         points = theta[member[batch]] + offsets[offset[batch]]
         values[batch], gradients[batch] = value_and_gradient(
             f, points, data_rows(data, member[batch])
@@ -106,13 +115,13 @@ def jacobian(f: Function, theta: np.ndarray, data: Data) -> np.ndarray:
         size, outputs = len(theta), f(theta[None], data).shape[1]
     if outputs < 2 * size:
         rows = []
-        for batch in batches(outputs, size):
+        for batch in batches(outputs, size, data):
             chosen = np.eye(outputs)[batch]
             with np.errstate(all="ignore"):
                 rows.append(make_vjp(f)(np.tile(theta, (len(chosen), 1)), data)[0](chosen))
         return np.vstack(rows)
     blocks = []
-    for batch in batches(size, 2 * size):
+    for batch in batches(size, size, data, 2):
         directions = np.eye(size)[batch]
         with np.errstate(all="ignore"):
             pull, value = make_vjp(f)(np.tile(theta, (len(directions), 1)), data)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from klamz.estimate.arrays import Data, Function, data_rows
+from klamz.estimate.arrays import BATCH_ROWS, Data, Function, data_rows
 from klamz.estimate.derivatives import batches, quadratic_model
 from klamz.estimate.refit import quasi_newton
 
@@ -23,12 +23,14 @@ def newton(
     additive: np.ndarray | None = None,
     iterations: int = 200,
     rivals: bool = False,
+    enough: float = 0.0,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The minimum reached from each start, and its value.
 
     Each iteration tries a range of steps as one batch, and takes the best. Where parameters are
     `additive`, those include steps along straight lines of e^θ. If the starts are `rivals` for
-    one problem, any that comes close to a better one gives up, with an infinite value.
+    one problem, any that comes close to a better one gives up, with an infinite value. A rough
+    search stops once a step gains less than `enough`.
     """
     theta = np.array(starts, dtype=float)
     values = np.full(len(theta), np.inf)
@@ -45,7 +47,7 @@ def newton(
             break
         curvature, axes = np.linalg.eigh(hessian)
         steps = _steps(gradient, curvature, axes)
-        if theta.shape[1] > _LARGE and (additive is None or not additive.any()):
+        if costly_hessian(theta.shape[1], data) and (additive is None or not additive.any()):
             active = _advance(f, theta, values, data, active, steps, curvature, axes)
             if not len(active):
                 break
@@ -62,10 +64,11 @@ def newton(
         searching = active[~polish]
         trials = theta[searching, None] + steps[~polish]
         tried = _values(f, trials, data_rows(data, searching))
-        better = tried.min(axis=1) < values[searching]
+        gain = values[searching] - tried.min(axis=1)
+        better = gain > 0
         theta[searching[better]] = trials[better, tried.argmin(axis=1)[better]]
         values[searching[better]] = tried.min(axis=1)[better]
-        active = np.setdiff1d(active, searching[~better])
+        active = np.setdiff1d(active, searching[~(gain > enough)])
         if rivals:
             near = np.abs(theta[active, None] - theta).max(axis=2) < _SAME_VALLEY
             beaten = (near & (values < values[active, None])).any(axis=1)
@@ -73,6 +76,11 @@ def newton(
         if not len(active):
             break
     return theta, values
+
+
+def costly_hessian(size: int, data: Data) -> bool:
+    """Whether one Hessian takes as long as many gradients, one after another."""
+    return size > (8 * data[BATCH_ROWS].item() if BATCH_ROWS in data else _LARGE)
 
 
 def _advance(
@@ -124,6 +132,9 @@ def _values(f: Function, trials: np.ndarray, data: Data) -> np.ndarray:
     points, member = trials.reshape(-1, size), np.repeat(np.arange(count), each)
     with np.errstate(all="ignore"):
         values = np.concatenate(
-            [f(points[rows], data_rows(data, member[rows])) for rows in batches(len(points), size)]
+            [
+                f(points[rows], data_rows(data, member[rows]))
+                for rows in batches(len(points), size, data, 0.5)
+            ]
         )
     return np.where(np.isfinite(values), values, np.inf).reshape(count, each)

@@ -8,6 +8,11 @@ import autograd.numpy as np
 from klamz.estimate.arrays import Array, columns
 
 
+def within(free: Array, low: Array, high: Array) -> Array:
+    """Map the real line onto the bounds, by a logistic curve."""
+    return low + (high - low) * (1 + np.tanh(free / 2)) / 2
+
+
 @dataclass(frozen=True)
 class Parameter:
     """One estimated value, or a block with one value for each label (often a year)."""
@@ -30,11 +35,7 @@ class Parameter:
         return [self.name] if self.labels is None else [f"{self.name}[{x}]" for x in self.labels]
 
     def natural(self, free: Array) -> Array:
-        """Map the real line onto the bounds, by a logistic curve."""
-        if self.bounds is None:
-            return free
-        low, high = self.bounds
-        return low + (high - low) * (1 + np.tanh(free / 2)) / 2
+        return free if self.bounds is None else within(free, *self.bounds)
 
     def free(self, value: Array) -> Array:
         """The inverse of `natural`. A value on a bound is placed just inside it."""
@@ -59,6 +60,7 @@ class Parameters:
             np.array([getattr(block, flag) for block in members], dtype=bool)
             for flag in ("additive", "random", "variance")
         )
+        self.bounds = np.array([b.bounds or (-np.inf, np.inf) for b in members]).reshape(-1, 2).T
         self.slices: dict[str, slice] = {}
         end = 0
         for name, block in self.blocks.items():

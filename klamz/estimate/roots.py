@@ -28,6 +28,15 @@ def first_root(residual: Residual, grid: np.ndarray, *args: Array) -> Array:
     return _root(residual, partial(_bracketed, grid), *args)
 
 
+def first_root_of_closure(residual: Residual, grid: np.ndarray, *args: Array) -> Array:
+    """`first_root`, for a residual that holds traced values of its own. First derivatives only."""
+    plain = [untraced(x) for x in args]
+    root = _bracketed(grid, lambda x: untraced(residual(x, *plain)))
+    above, below = (untraced(residual(root * (1 + step), *plain)) for step in (1e-5, -1e-5))
+    value = residual(root, *args)
+    return root - (value - untraced(value)) * 2e-5 * root / (above - below)
+
+
 def _bracketed(grid: np.ndarray, f: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     """The Illinois method, within the step of the grid where the sign changes."""
     values = f(grid[None])

@@ -1,4 +1,4 @@
-"""(e^x − 1) / x, whose derivatives stay accurate at x = 0; and deviations that sum to zero."""
+"""(e^x − 1) / x, with accurate derivatives at 0; ln Γ; and deviations that sum to zero."""
 
 from math import factorial
 
@@ -26,6 +26,19 @@ def exprel(x: Array, order: int = 0) -> Array:
 
 
 defvjp(exprel, lambda _, x, order=0: lambda g: g * exprel(x, order + 1))
+
+
+@primitive
+def log_gamma(x: Array, order: int = 0) -> Array:
+    """ln Γ(x), or that derivative of it. autograd's own takes a second to import."""
+    from scipy import special
+
+    if order > 1:
+        return special.polygamma(order - 1, x)
+    return special.psi(x) if order else special.gammaln(x)
+
+
+defvjp(log_gamma, lambda _, x, order=0: lambda g: g * log_gamma(x, order + 1))
 
 
 def zero_mean(free: Array) -> Array:

@@ -9,6 +9,7 @@ from klamz.estimate.parameters import Parameters
 GRADIENT_TOLERANCE = 1e-4
 _FLAT = 1e-6  # curvature of a standard error of 1,000, on a log or logit scale
 _ROUNDING = 1e-13  # of the largest curvature
+_NEAR = 0.01  # what a Newton step would take from the objective
 _AT_BOUND = 10.0  # logit of a value within 0.005% of its range from a bound
 
 
@@ -55,6 +56,22 @@ def faults(
             "Add a prior or data that determine the estimate, or choose a simpler model."
         )
     return found
+
+
+def covariance_inside_bounds(
+    parameters: Parameters, theta: np.ndarray, gradient: np.ndarray, hessian: np.ndarray
+) -> np.ndarray | None:
+    """The inverse Hessian with the parameters on a bound held, if the rest are next to a minimum."""
+    free = (np.abs(theta) < _AT_BOUND) | np.isinf(parameters.bounds[0])
+    inner = hessian[np.ix_(free, free)]
+    if not (free.any() and np.isfinite(inner).all() and np.isfinite(gradient).all()):
+        return None
+    curvature = np.linalg.eigvalsh(inner)
+    if curvature[0] <= _ROUNDING * abs(curvature[-1]):
+        return None
+    covariance = np.zeros(hessian.shape)
+    covariance[np.ix_(free, free)] = np.linalg.inv(inner)
+    return covariance if gradient @ covariance @ gradient / 2 < _NEAR else None
 
 
 def _grouped(names: np.ndarray) -> str:

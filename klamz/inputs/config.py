@@ -55,11 +55,11 @@ class ConfigFile:
 
 
 def read_config(path: str | Path, chain: tuple[Path, ...] = ()) -> ConfigFile:
-    """Read a file, merged table by table over the one that it extends."""
+    """Read a file, merged table by table over the one that it extends, or an SS3 starter file."""
     path = Path(os.path.abspath(path))
-    if path.suffix.lower() == ".ss":
-        cause = "is a Stock Synthesis file, which klamz does not read"
-        raise InputError(str(path), cause, "Give a TOML configuration; `klamz init` writes one")
+    if path.suffix.lower() in (".ss", ".ss_new"):
+        wrapper = {"format": 1, "model": "stock-synthesis", "starter": path.name}
+        return ConfigFile(path, _locate(wrapper, path), {}, {})
     if os.path.realpath(path) in map(os.path.realpath, chain):
         names = " → ".join(file.name for file in (*chain, path))
         raise InputError(

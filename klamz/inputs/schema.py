@@ -35,6 +35,10 @@ def _resolve(value: Any) -> Any:
     return value
 
 
+FileName = Annotated[Path, BeforeValidator(_resolve)]
+"""Relative to the configuration file that names it."""
+
+
 class TableSource(Settings):
     """Where a table comes from. A file's name alone is short for `{ file = "..." }`."""
 

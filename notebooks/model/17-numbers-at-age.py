@@ -34,6 +34,7 @@ import pandas as pd
 from scipy import integrate
 
 import klamz
+from klamz import age_structure
 from klamz.catch_at_age import dynamics
 from klamz.catch_at_age.parts.fleets import Fleet
 from klamz.estimate.special import zero_mean
@@ -119,10 +120,10 @@ draw(figure, "Numbers by year and age as bubbles. Strong cohorts run up the diag
 # Unlike [equation 3.1](03-catch.py), it has no growth term: $w^F$ is the weight when caught.
 
 # %%
-show(dynamics.catch_at_age)
+show(age_structure.baranov)
 
 # %%
-C = dynamics.catch_at_age(N, F, Z)
+C = age_structure.baranov(N, F, Z)
 summed, _ = integrate.quad_vec(lambda time: F * N * np.exp(-Z * time), 0, 1)
 check("Catch is the integral over the year", C, summed)
 lost = N[0, :-1].sum(axis=1) - N[0, 1:, 1:].sum(axis=1)

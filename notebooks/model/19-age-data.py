@@ -10,7 +10,8 @@ import numpy as np
 from scipy import stats
 
 import klamz
-from klamz.catch_at_age import compositions, weights
+from klamz import compositions
+from klamz.catch_at_age import weights
 from klamz.catch_at_age.parts.surveys import Index
 from klamz.manual import aged_example, check, draw, show
 from klamz.report.style import legend, new_figure

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import optimize, special, stats
 
 import klamz
-from klamz import reference_rates, stock_recruit
-from klamz.catch_at_age import dynamics, equilibrium
+from klamz import age_structure, reference_rates, stock_recruit
+from klamz.catch_at_age import dynamics, tier1
 from klamz.catch_at_age.parts.harvest import Harvest
 from klamz.catch_at_age.parts.recruits import Recruits
 from klamz.manual import aged_example, check, draw, show
@@ -36,20 +36,20 @@ h, R0 = 0.6, 100.0
 #    \psi = \sum_a n_a e^{-\tau Z_a} p_a w_a \tag{20.1} $$
 
 # %%
-show(equilibrium.survivors_per_recruit)
+show(age_structure.survivors_per_recruit)
 
 
 # %%
 def per_recruit(F):
     """Spawning biomass and yield."""
     F = F[..., None] * selectivity
-    n = equilibrium.survivors_per_recruit(M + F)
+    n = age_structure.survivors_per_recruit(M + F)
     spawners = dynamics.spawning_biomass(n, M + F, 0.25, mature_weight)
-    return spawners, (dynamics.catch_at_age(n, F, M + F) * weight).sum(axis=-1)
+    return spawners, (age_structure.baranov(n, F, M + F) * weight).sum(axis=-1)
 
 
 life = np.exp(-np.cumsum(np.r_[0, M, [M[-1]] * 200]))
-n = equilibrium.survivors_per_recruit(M)
+n = age_structure.survivors_per_recruit(M)
 check("The plus group sums a long life", n, [*life[:7], life[7:].sum()])
 psi0 = per_recruit(np.zeros(1))[0].item()
 
@@ -70,12 +70,12 @@ psi0 = per_recruit(np.zeros(1))[0].item()
 # > equation 29, $\tilde B_0$ means $\psi_0$. $R_0$ is counted at the first age, not at age 0.
 
 # %%
-show(equilibrium.beverton_holt_from_steepness, equilibrium.ricker_from_steepness)
+show(stock_recruit.beverton_holt_from_steepness, stock_recruit.ricker_from_steepness)
 
 # %%
 shapes = {
-    "beverton-holt": equilibrium.beverton_holt_from_steepness(h, R0, psi0),
-    "ricker": equilibrium.ricker_from_steepness(h, R0, psi0),
+    "beverton-holt": stock_recruit.beverton_holt_from_steepness(h, R0, psi0),
+    "ricker": stock_recruit.ricker_from_steepness(h, R0, psi0),
 }
 B0, depletion = R0 * psi0, np.linspace(0.001, 1.3, 200)
 
@@ -166,7 +166,7 @@ def settled_yield(F):
     N, Z = R0 * n, M + F * selectivity
     for _ in range(150):
         N = dynamics.next_numbers(N, Z, f(N * np.exp(-Z / 4) @ mature_weight))
-    return dynamics.catch_at_age(N, F * selectivity, Z) @ weight
+    return age_structure.baranov(N, F * selectivity, Z) @ weight
 
 
 F_msy = reference_rates.F_at_peak(steady_yield)
@@ -203,11 +203,11 @@ check("Its catch there is MSY", steady_yield(F_msy), -best.fun)
 # > after.
 
 # %%
-show(equilibrium.tier1_catches)
+show(tier1.tier1_catches)
 
 # %%
 status = np.linspace(0, 1.5, 151)
-rule = equilibrium.tier1_catches(1000.0, 0.2, 0.3, 0.4, status)
+rule = tier1.tier1_catches(1000.0, 0.2, 0.3, 0.4, status)
 u = stats.lognorm(0.4, scale=0.3)
 means = [1 / u.expect(lambda x: 1 / x), u.mean()]
 biomass = stats.lognorm(0.2, scale=1000 / stats.lognorm(0.2).mean()).median()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import autograd.numpy as np
 
-from klamz.catch_at_age import compositions, dynamics
+from klamz import age_structure, compositions
 from klamz.catch_at_age.parts.base import State
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, columns, linear, weighted_sum
@@ -42,7 +42,7 @@ class Fleet(Part):
 
     def caught(self, s: State) -> Array:
         if self.key not in s.memo:
-            s.memo[self.key] = dynamics.catch_at_age(s.N, s.F[self.name], s.Z)
+            s.memo[self.key] = age_structure.baranov(s.N, s.F[self.name], s.Z)
         return s.memo[self.key]
 
     def catch(self, s: State) -> Array:
@@ -92,22 +92,8 @@ class Composition(Part):
             value = compositions.robust(observed, expected, self.n)
         else:
             value = compositions.multinomial(observed, expected, self.n, settings.constant)
-        sample = partial(_multinomial_shares, expected, self.n)
+        sample = partial(compositions.multinomial_shares, expected, self.n)
         term = Term(
             settings.emphasis * value, "data", expected, 1.0, settings.emphasis, sample=sample
         )
         return {self.key: term}
-
-
-def _multinomial_shares(expected: Array, n: Array, uniform: Array) -> Array:
-    """Each age's count is binomial, given the counts of the younger ages."""
-    from scipy.stats import binom
-
-    size = np.maximum(np.round(n), 1)
-    left, counts = size + np.zeros(uniform.shape[:2]), np.zeros(uniform.shape)
-    rest = np.cumsum(expected[:, :, ::-1], axis=2)[:, :, ::-1]
-    for age in range(uniform.shape[2]):
-        chance = np.minimum(expected[:, :, age] / np.maximum(rest[:, :, age], 1e-300), 1)
-        counts[:, :, age] = binom.ppf(uniform[:, :, age], left, chance)
-        left = left - counts[:, :, age]
-    return counts / size[:, None]

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 import autograd.numpy as np
 
-from klamz import reference_rates, stock_recruit
-from klamz.catch_at_age import dynamics, equilibrium
+from klamz import age_structure, reference_rates, stock_recruit
 from klamz.catch_at_age.parts.base import State
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, columns, linear, weighted_sum
@@ -70,7 +69,7 @@ class Harvest(Part):
         return self.life.M + F[:, :, None] * selectivity
 
     def catch(self, F: Array, N: Array, selectivity: Array, weights: Array) -> Array:
-        caught = dynamics.catch_at_age(N, F[:, :, None] * selectivity, self.Z(F, selectivity))
+        caught = age_structure.baranov(N, F[:, :, None] * selectivity, self.Z(F, selectivity))
         return weighted_sum(caught * weights, 1.0)
 
     def F_for(self, catch: Array, N: Array, selectivity: Array, weights: Array) -> Array:
@@ -83,10 +82,10 @@ class Harvest(Part):
 
     def _spawners(self, F: Array, selectivity: Array) -> Array:
         Z = self.Z(F, selectivity)
-        return self.life.spawners(equilibrium.survivors_per_recruit(Z), Z)
+        return self.life.spawners(age_structure.survivors_per_recruit(Z), Z)
 
     def _yield_per_recruit(self, F: Array, selectivity: Array, weights: Array) -> Array:
-        numbers = equilibrium.survivors_per_recruit(self.Z(F, selectivity))
+        numbers = age_structure.survivors_per_recruit(self.Z(F, selectivity))
         return self.catch(F, numbers, selectivity, weights)
 
     def _recruits(self, F: Array, selectivity: Array, alpha: Array, beta: Array) -> Array:
@@ -100,7 +99,7 @@ class Harvest(Part):
     def curves(self, s: State, F: Array) -> Values:
         """The equilibrium at each F. Totals need a stock-recruit curve."""
         selectivity = self.selectivity(s)
-        numbers = equilibrium.survivors_per_recruit(self.Z(F, selectivity))
+        numbers = age_structure.survivors_per_recruit(self.Z(F, selectivity))
         each = {
             "yield": self._yield_per_recruit(F, selectivity, self.yield_weights(s, 1)),
             "spawners": self._spawners(F, selectivity),

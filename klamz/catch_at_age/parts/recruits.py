@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import autograd.numpy as np
 
-from klamz import stock_recruit
-from klamz.catch_at_age import dynamics, equilibrium
+from klamz import age_structure, stock_recruit
+from klamz.catch_at_age import dynamics
 from klamz.catch_at_age.parts.base import State
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, columns, weighted_sum
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from klamz.catch_at_age.model import CatchAtAge
 
 _FROM_STEEPNESS = {
-    "ricker": equilibrium.ricker_from_steepness,
-    "beverton-holt": equilibrium.beverton_holt_from_steepness,
+    "ricker": stock_recruit.ricker_from_steepness,
+    "beverton-holt": stock_recruit.beverton_holt_from_steepness,
 }
 
 
@@ -29,7 +29,7 @@ class Recruits(Part):
         settings, life, years = model.config.recruitment, model.life, model.years
         self.settings, self.life, self.lag = settings, life, max(int(life.ages[0]), 1)
         self.has_curve = settings.model != "mean"
-        self.psi0 = life.spawners(equilibrium.survivors_per_recruit(life.M), life.M)
+        self.psi0 = life.spawners(age_structure.survivors_per_recruit(life.M), life.M)
         usual = 0.05 if self.has_curve else 0.5 / settings.sigma**2
         self.penalties = {
             "recruitment_devs": settings.deviation_penalty or usual,

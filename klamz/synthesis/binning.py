@@ -1,0 +1,51 @@
+"""From true ages and lengths to the bins of the data, and the folding of a composition's tails."""
+
+import autograd.numpy as anp
+import numpy as np
+
+from klamz.estimate.arrays import Array
+from klamz.synthesis.growth import age_length_key
+from klamz.synthesis.setup.data import CompositionRules
+
+
+def ageing_error(mean: np.ndarray, sd: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """E(b | a) = Φ((c_(b+1) − m_a) / s_a) − Φ((c_b − m_a) / s_a), with both end bins open."""
+    return age_length_key(mean, np.maximum(sd, 1e-100), edges)
+
+
+def overlap(lower: Array, upper: Array, edges: np.ndarray, keeps_small: bool = True) -> Array:
+    """The share of each bin from `lower` to `upper` that lies in each data bin, on a new last axis.
+
+    The last data bin is open above, and so is the first below if it `keeps_small` fish.
+    """
+    below = anp.clip((edges - lower[..., None]) / (upper - lower)[..., None], 0, 1)
+    if keeps_small:
+        below = below * (np.arange(len(edges)) > 0)
+    return anp.dot(below, np.eye(len(edges), k=-1) - np.eye(len(edges))) + np.eye(len(edges))[-1]
+
+
+def folding(observed: np.ndarray, sex: int, rules: CompositionRules) -> np.ndarray:
+    """For each of the (sexes, bins) of a record, the cell that it is counted in, or −1 for none.
+
+    Sex code 0 adds the sexes, 1 and 2 keep one, and 3 keeps both but for the smallest males. Each
+    tail is then folded inward for as long as its observed share is at most the threshold.
+    """
+    sexes, bins = observed.shape
+    target = np.arange(sexes * bins).reshape(sexes, bins)
+    counted = observed.astype(float)
+    if sexes == 2 and sex == 3:
+        small = slice(rules.combined_bins)
+        target[1, small] = target[0, small]
+    elif sexes == 2:
+        counted[0 if sex == 2 else 1] = 0
+        target[0 if sex == 2 else 1] = target[0] if sex == 0 else -1
+    shares = np.bincount(target[target >= 0], counted[target >= 0], sexes * bins)
+    shares = shares.reshape(sexes, bins) / (shares.sum() or 1.0)
+    for own, share in enumerate(shares):
+        if np.count_nonzero(share) < 2:
+            continue
+        low = min(np.count_nonzero(np.cumsum(share) <= rules.tail), bins - 1)
+        top = max(np.count_nonzero(np.cumsum(share[::-1]) <= rules.tail), rules.compressed_bins)
+        ends = own * bins + low, own * bins + max(bins - 1 - top, low)
+        target = np.where(target // bins == own, target.clip(*ends), target)
+    return target

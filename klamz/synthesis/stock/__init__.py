@@ -1,0 +1,1 @@
+"""The stock through the years: the equations, given each year's parameters."""

@@ -1,0 +1,137 @@
+"""The stock from its initial equilibrium to the last year of data."""
+
+from collections.abc import Callable, Container
+from functools import cached_property, partial
+
+import autograd.numpy as np
+import numpy
+
+from klamz.estimate.arrays import Array, linear
+from klamz.estimate.stacking import joined, pick
+from klamz.synthesis.equilibrium import PerRecruit
+from klamz.synthesis.stock.conditions import Almanac, Conditions
+from klamz.synthesis.stock.recruits import Recruits
+from klamz.synthesis.stock.year import F_for_catch, Opening, Season, Year, run_year
+from klamz.synthesis.values import Values
+
+
+class History:
+    def __init__(self, values: Values, hybrid: Container[int]) -> None:
+        """The `hybrid` fleets have their F worked out from their catch; the rest, as parameters."""
+        self.values, self.plan, self.layout = values, values.plan, values.plan.layout
+        self.hybrid = numpy.array([n in hybrid for n in self.layout.fishing], dtype=bool)
+        self.almanac = Almanac(values)
+        self.first = self.almanac.of(self.plan.years[0], self.almanac.first_lengths)
+        self.recruits = Recruits(values, self.first)
+        self._begin()
+
+    def _begin(self) -> None:
+        plan, layout, virgin = self.plan, self.layout, self.recruits.virgin
+        given, zero = plan.control.fishing.initial, np.zeros((1, 1))
+        self.initial_F = [
+            np.expand_dims(
+                joined(
+                    [self.values(given[s, n]) if (s, n) in given else zero for n in layout.fishing],
+                    1,
+                ),
+                1,
+            )
+            for s in range(layout.seasons)
+        ]
+        self.initial = self.first.equilibrium(self.initial_F) if given else self.first.unfished
+        R = virgin.R0
+        if plan.control.recruitment.steepness_in_equilibrium:
+            R = virgin.equilibrium(self.initial.spawners)
+        regime = self.recruits.regime(plan.years[0] - 1)
+        self.initial_recruits, self.unfished_recruits = R * regime, virgin.R0 * regime
+
+    def opening_from(self, stock: PerRecruit, R: Array) -> Opening:
+        """The first year: an equilibrium with R recruits, and each age's own deviation."""
+        plan, layout = self.plan, self.layout
+        N = (stock.N[0] - self.first.settlers[0]) * R * self.recruits.initial_noise()
+        before = range(plan.years[0] - 1, plan.years[0] - 1 - layout.settling_age.max(), -1)
+        earlier = tuple(R * self.recruits.noise(year) for year in before)
+        return Opening(plan.years[0], N, earlier, self.almanac.first_lengths)
+
+    @cached_property
+    def years(self) -> list[Year]:
+        opening, found = self.opening_from(self.initial, self.initial_recruits), []
+        for year in self.plan.years:
+            now = self.almanac.of(year, self.almanac.lengths(year, opening.lengths))
+            recruit = partial(self.recruits.realised, year, now=now)
+            found.append(run_year(opening, now, partial(self._fish, year, now), recruit))
+            opening = found[-1].following()
+        return found
+
+    @cached_property
+    def closing(self) -> Opening:
+        """The stock at the start of the first forecast year."""
+        return self.years[-1].following()
+
+    def within(self, span: tuple[int, int]) -> list[Year]:
+        return self.years[span[0] - self.plan.years[0] : span[1] - self.plan.years[0] + 1]
+
+    @cached_property
+    def seasons(self) -> list[Season]:
+        return [season for year in self.years for season in year.seasons]
+
+    def _fish(
+        self, year: int, now: Conditions, season: int, N: Array, _: Array
+    ) -> tuple[Array, Array]:
+        plan = self.plan
+        catch = plan.catch[year - plan.years[0], season]
+        tuned, time = (
+            1.0 * (self.hybrid & (catch > 0)),
+            int(plan.time(numpy.array(year), numpy.array(season))),
+        )
+        others = pick(self._given_F, (slice(None), slice(time, time + 1)))
+        if not tuned.any():
+            return others, 0.0
+        wanted, passes = (catch * tuned)[None, None], plan.control.fishing.tuning_passes
+        landed = now.gear[season].landed
+        return F_for_catch(
+            now, season, N, wanted, landed, tuned, others, passes, self.multiplier(year)
+        )
+
+    @cached_property
+    def _given_F(self) -> Array:
+        """(batch, all seasons, fleets): the F that are parameters."""
+        rates, caught = (
+            self.plan.control.fishing.rates,
+            self.plan.catch.reshape(-1, len(self.hybrid)) > 0,
+        )
+        by_fleet = []
+        for k, fleet in enumerate(self.layout.fishing):
+            F = np.zeros((1, len(caught)))
+            if fleet in rates and not self.hybrid[k] and caught[:, k].any():
+                F = linear(self.values(rates[fleet]), numpy.eye(len(caught))[caught[:, k]])
+            by_fleet.append(np.expand_dims(F, 2))
+        return joined(by_fleet, axis=2)
+
+    def multiplier(self, year: int) -> Array:
+        """μ (batch, 1, fleets): the observed catch is μ times the true one."""
+        if not (lines := self.plan.control.biology.catch_multipliers):
+            return 1.0
+        one = np.ones((1, 1))
+        every = [self.values.at(lines[n], year) if n in lines else one for n in self.layout.fishing]
+        return np.expand_dims(joined(every, axis=1), 1)
+
+    def by_season(self, of: Callable[[Season], Array]) -> Array:
+        """(batch, all seasons, ·)."""
+        return joined([of(season) for season in self.seasons], axis=1)
+
+    @cached_property
+    def N(self) -> Array:
+        return self.by_season(lambda season: season.N)
+
+    @cached_property
+    def Z(self) -> Array:
+        return self.by_season(lambda season: season.Z)
+
+    @cached_property
+    def exposure(self) -> Array:
+        return self.by_season(lambda season: season.exposure)
+
+    @cached_property
+    def F(self) -> Array:
+        return self.by_season(lambda season: season.F)

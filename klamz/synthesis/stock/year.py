@@ -1,0 +1,157 @@
+"""One year of the stock: spawning, settlement, fishing, survival, ageing and movement."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import autograd.numpy as np
+
+from klamz.age_structure import birthday, mean_alive
+from klamz.estimate.arrays import Array, part, weighted_sum
+from klamz.estimate.stacking import product
+from klamz.synthesis import fishing
+from klamz.synthesis.equilibrium import PerRecruit, moved
+from klamz.synthesis.stock.conditions import Conditions
+from klamz.synthesis.stock.gear import Gear
+from klamz.synthesis.stock.lengths import Lengths
+
+
+@dataclass(frozen=True, eq=False)
+class Season:
+    """Arrays are (batch, 1, cells), and F is (batch, 1, fleets)."""
+
+    gear: Gear
+    N: Array
+    F: Array
+    load: Array
+    Z: Array
+    exposure: Array
+    """λ(Z), or under Pope's approximation e^(−δM/2)."""
+    exposed: Array
+    penalty: Array
+
+    def catch(self, fate: str, in_numbers: bool | tuple[bool, ...] = False) -> Array:
+        return self.F * product(self.exposed, self.gear.counted(fate, in_numbers))
+
+
+@dataclass(frozen=True, eq=False)
+class Opening:
+    """The stock as a year begins, before anything settles."""
+
+    year: int
+    N: Array
+    recruits: tuple[Array, ...]
+    """Of the years before, latest first, for fish that settle after their first New Year."""
+    lengths: Lengths
+    """Last year's."""
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    opening: Opening
+    conditions: Conditions
+    seasons: list[Season]
+    spawners: Array
+    """Spawning output by cell."""
+    recruits: Array
+    survivors: Array
+    """Before their birthday."""
+
+    @cached_property
+    def ssb(self) -> Array:
+        return np.expand_dims(weighted_sum(self.spawners, 1.0), 2)
+
+    def following(self, growing: bool = True) -> Opening:
+        """Unless `growing` is off, this year's numbers weight next year's plus-group length."""
+        life = self.conditions.life
+        layout, lengths = life.layout, life.lengths
+        assert isinstance(lengths, Lengths)
+        if lengths.changing and growing:
+            lengths.close(
+                part(np.reshape(self.seasons[-1].N, (-1, *layout.shape)), (slice(None), 0))
+            )
+        N = moved(birthday(self.survivors, len(layout.ages)), self.conditions.routes[-1])
+        earlier = (self.recruits, *self.opening.recruits)[: layout.settling_age.max()]
+        return Opening(self.opening.year + 1, N, earlier, lengths)
+
+
+def per_recruit_year(now: Conditions, stock: PerRecruit, F: list[Array]) -> Year:
+    """An equilibrium as a year like any other, with one recruit."""
+    each = zip(now.gear, stock.N, F, stock.load, stock.Z, stock.exposure, strict=True)
+    seasons = [Season(gear, N, f, load, Z, lam, N * lam, 0.0) for gear, N, f, load, Z, lam in each]
+    survivors = stock.N[-1] * np.exp(-now.life.layout.durations[-1] * stock.Z[-1])
+    opening = Opening(now.life.year, stock.N[0] - now.settlers[0], (), now.life.lengths.first)
+    return Year(opening, now, seasons, stock.spawners_by_cell, 1.0, survivors)
+
+
+Fisher = Callable[[int, Array, Array | None], tuple[Array, Array]]
+"""From the season, its numbers and any spawning output so far: F, and a penalty on it."""
+
+
+def run_year(
+    opening: Opening, now: Conditions, fisher: Fisher, recruit: Callable[[Array], Array]
+) -> Year:
+    """`recruit` turns the year's spawning output into its recruits."""
+    life, layout = now.life, now.life.layout
+    N, seasons, spawners, ssb, R = opening.N, [], None, None, None
+    lag = layout.settling_age[layout.cell_morph]
+
+    def settling(season: int, recruits: Array, years_ago: int) -> Array:
+        if not ((layout.settling_season == season) & (layout.settling_age == years_ago)).any():
+            return 0.0
+        arriving = now.settlers[season] * recruits
+        return arriving * (lag == years_ago) if lag.any() else arriving
+
+    def spawn(mature: Array) -> tuple[Array, Array, Array]:
+        spawners = mature * life.cell_fecundity
+        ssb = np.expand_dims(weighted_sum(spawners, 1.0), 2)
+        return spawners, ssb, recruit(ssb)
+
+    for season, duration in enumerate(layout.durations):
+        for years_ago, recruits in enumerate(opening.recruits, start=1):
+            N = N + settling(season, recruits, years_ago)
+        spawning = season == layout.spawning_season
+        if spawning and not layout.spawning_time:
+            spawners, ssb, R = spawn(N)
+        if R is not None:
+            N = N + settling(season, R, 0)
+        M, gear = now.M[season], now.gear[season]
+        F, penalty = fisher(season, N, ssb)
+        load = product(F, gear.dead)
+        if (limit := life.plan.pope_limit) is None:
+            Z = M + load
+            exposure = mean_alive(Z, duration)
+        else:
+            Z, more = fishing.pope_mortality(N, M, load, duration, limit)
+            exposure, penalty = np.exp(-duration / 2 * M), penalty + more
+        exposed = N * exposure
+        if spawning and layout.spawning_time:
+            spawners, ssb, R = spawn(N * np.exp(-layout.spawning_time * Z))
+            N = N + settling(season, R, 0)
+        seasons.append(Season(gear, N, F, load, Z, exposure, exposed, penalty))
+        N = N * np.exp(-duration * Z)
+        if season < layout.seasons - 1:
+            N = moved(N, now.routes[season])
+    return Year(opening, now, seasons, spawners, R, N)
+
+
+def F_for_catch(
+    now: Conditions,
+    season: int,
+    N: Array,
+    catch: Array,
+    landed: Array,
+    tuned: Array,
+    others: Array,
+    passes: int,
+    multiplier: Array = 1.0,
+) -> tuple[Array, Array]:
+    """The F at which the `tuned` fleets take their catch, by the model's method, and any penalty."""
+    plan, M = now.life.plan, now.M[season]
+    duration, highest = plan.layout.durations[season], plan.control.fishing.highest_F
+    if plan.pope_limit is None:
+        rest = duration, passes, highest, plan.areas, tuned, others, multiplier
+        return fishing.hybrid_F(catch, N, M, now.gear[season].dead, landed, *rest), 0.0
+    available = multiplier * product(N * np.exp(-duration / 2 * M), landed)
+    rate, penalty = fishing.pope_rate(catch, available, highest)
+    return rate * tuned + others, penalty
