@@ -60,7 +60,7 @@ class Sample:
         with np.errstate(all="ignore"):
             parts = [
                 self.model.estimates(self.theta[rows], self.data)[name]
-                for rows in batches(*self.theta.shape, self.data)
+                for rows in batches(len(self.theta), self.theta.shape[1], self.data)
             ]
         return np.concatenate([np.empty((0, *shape)), *parts])
 

@@ -39,7 +39,8 @@ def value_and_gradient(f: Function, theta: Array, data: Data) -> tuple[Array, Ar
 def batched_gradient(f: Function, theta: np.ndarray, data: Data) -> tuple[np.ndarray, np.ndarray]:
     """`value_and_gradient` for any number of members, in batches that stay in the cache."""
     parts = [
-        value_and_gradient(f, theta[n], data_rows(data, n)) for n in batches(*theta.shape, data)
+        value_and_gradient(f, theta[n], data_rows(data, n))
+        for n in batches(len(theta), theta.shape[1], data)
     ]
     values, gradients = zip(*parts, strict=True)
     return np.concatenate(values), np.concatenate(gradients)

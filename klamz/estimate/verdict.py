@@ -61,7 +61,7 @@ def faults(
 def covariance_inside_bounds(
     parameters: Parameters, theta: np.ndarray, gradient: np.ndarray, hessian: np.ndarray
 ) -> np.ndarray | None:
-    """The inverse Hessian with the parameters on a bound held, if the rest are next to a minimum."""
+    """The inverse Hessian with parameters on a bound held, if the rest are next to a minimum."""
     free = (np.abs(theta) < _AT_BOUND) | np.isinf(parameters.bounds[0])
     inner = hessian[np.ix_(free, free)]
     if not (free.any() and np.isfinite(inner).all() and np.isfinite(gradient).all()):

@@ -149,7 +149,7 @@ def recipes(model: "Synthesis", theta: Array, data: Data) -> Recipes:
 
 
 def derived_quantities(history: History) -> dict[str, Array]:
-    """By SS3's label, each (batch, 1); or (batch, years) under a label that ends in `_FIRSTYEAR+`."""
+    """By SS3's label, each (batch, 1). A series' label ends in its first year and a plus sign."""
     course, setup = Course(history, with_forecast=True), history.plan.setup
     points, first, starter = course.benchmarks, history.plan.years[0], setup.starter
     initial = columns(history.initial_recruits, 0)

@@ -53,7 +53,7 @@ def hybrid_F(
 
 
 def pope_rate(catch: Array, available: Array, highest: float) -> tuple[Array, Array]:
-    """The harvest rate U = C / mid-season biomass, kept under its limit, and the penalty for that."""
+    """The harvest rate U = C / mid-season biomass, kept under its limit, and the penalty."""
     room, penalty = floor(highest - catch / (available + 1e-7), 1e-6)
     return highest - room, np.sum(penalty, axis=(1, 2))
 

@@ -62,6 +62,7 @@ class Forecast:
         now = almanac.of(year, almanac.lengths(year, opening.lengths))
         if "selectivity" in averaged:
             now = almanac.with_selectivity(now, averaged["selectivity"])
+        changes: dict[str, Array] = {}
         for name, field in (("M", "M"), ("movement", "routes"), ("shares", "shares")):
             if name in averaged:
                 past = [getattr(y.conditions, field) for y in self.history.within(averaged[name])]
@@ -70,8 +71,8 @@ class Forecast:
                     if name == "shares"
                     else list(map(mean_of, zip(*past, strict=True)))
                 )
-                now = replace(now, **{field: mean})
-        return now
+                changes[field] = mean
+        return replace(now, **changes)
 
     def recruits(self, year: int, now: Conditions, noise: Array, ssb: Array) -> Array:
         recruits, basis = self.history.recruits, self.settings.recruitment_basis
@@ -90,7 +91,8 @@ class Forecast:
 
         The pass that fishes at the limit throughout is run only if it is the last.
         """
-        settings, found = self.settings, []
+        settings = self.settings
+        found: list[Forecasted] = []
         for number in range(min(settings.passes, 2), settings.passes + 1):
             opening, planned, found = self.history.closing, found, []
             for n, year in enumerate(self.plan.forecast_years):
@@ -189,7 +191,7 @@ class Forecast:
     def _take(
         self, now: Conditions, planned: Forecasted, error: Array, season: int, N: Array, _: Array
     ) -> tuple[Array, Array]:
-        """The F that takes the quota. A fleet whose F is fixed, or that has no quota, keeps its F."""
+        """The F that takes the quota. A fleet with a fixed F, or no quota, keeps its F."""
         assert planned.quota is not None
         quota, basis = planned.quota[season], self._given(planned.year.opening.year, season)[1]
         tuned = 1.0 * (

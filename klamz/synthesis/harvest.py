@@ -5,7 +5,7 @@ from klamz.synthesis.smooth import joiner
 
 
 def control_rule(S: Array, lower: Array, upper: Array, closed: Array, in_catch: bool) -> Array:
-    """The multiplier on F: next to 0 while S is under `closed`, 1 above `upper`, and a ramp between.
+    """The multiplier on F: next to 0 for S under `closed`, 1 above `upper`, and a ramp between.
 
     The ramp, (S − lower) / (upper − lower), is a line in F, or `in_catch` when times upper / S.
     """

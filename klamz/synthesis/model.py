@@ -116,9 +116,12 @@ class Synthesis(Model):
         return History(self.unknowns.values(theta, self.parameters), hybrid)
 
     def likelihood(self, theta: Array, data: Data) -> dict[str, Term]:
-        history, terms = self.history_of(theta), {}
-        for part in (self.catches, *self.observed, *filter(None, [self.tags]), self.penalties):
+        history = self.history_of(theta)
+        terms = self.catches.terms(history, data)
+        for part in self.observed:
             terms |= part.terms(history, data)
+        terms |= self.tags.terms(history, data) if self.tags else {}
+        terms |= self.penalties.terms(history, data)
         if (centring := self.unknowns.centring(theta, self.parameters)) is not None:
             terms["recruitment.centring"] = Term(centring)
         whole = np.zeros(len(theta))
@@ -172,7 +175,7 @@ class Synthesis(Model):
         return model, model.unknowns.exactly(str(file))
 
     def in_phase(self, phase: int, values: Mapping[str, numpy.ndarray]) -> Self:
-        """A copy that estimates only the parameters of this phase and earlier, from these values."""
+        """A copy that estimates the parameters up to this phase, starting from these values."""
         model = copy.copy(self)
         model.phase, model.start_values = phase, dict(values)
         model.prepare()

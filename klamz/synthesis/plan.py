@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from klamz.synthesis.layout import Layout
 from klamz.synthesis.recruitment import bias_ramp
@@ -60,9 +61,9 @@ class Plan:
                     found[year] = 1.0 if most == -2 else bias_ramp(year, settings.ramp_years, most)
         return found
 
-    def time(self, year: np.ndarray, season: np.ndarray) -> np.ndarray:
+    def time(self, year: ArrayLike, season: ArrayLike) -> np.ndarray:
         """The position among all the model's seasons."""
-        return (year - self.data.first_year) * self.layout.seasons + season
+        return (np.asarray(year) - self.years[0]) * self.layout.seasons + np.asarray(season)
 
 
 def _lines(curves: Iterable[Curve]) -> list[Line]:

@@ -72,8 +72,8 @@ def start_values(
         phases[setup.control.recruitment.lines[0].label] = 1
     for label, parameter in every.items():
         if 0 < phases[label] <= setup.starter.last_phase:
-            where = file.where("parameter", label) if label in config.parameter else par
-            check_bounds(parameter, values[label], where or config.starter)
+            source = file.where("parameter", label) if label in config.parameter else par
+            check_bounds(parameter, values[label], source or config.starter)
     return values, phases
 
 
@@ -81,7 +81,7 @@ def check_bounds(parameter: Line | Vector, values: np.ndarray, where: str | Path
     low, high = parameter.low, parameter.high
     if low >= high or len(outside := values[(values < low) | (values > high)]):
         shown = values[0] if low >= high else outside[0]
-        cause = f"{parameter.label} is estimated, and {shown:g} is not inside its bounds, {low:g} to {high:g}"
+        cause = f"{parameter.label} is estimated, and {shown:g} is outside {low:g} to {high:g}"
         raise InputError(str(where), cause, "Change the value, or the control file's bounds")
 
 

@@ -95,7 +95,7 @@ class Curve:
         return self.R0 * (hockey_stick if self.option == 5 else ricker_power)(s, *self.shape)
 
     def equilibrium(self, phi: Array) -> Array:
-        """The recruits that replace themselves at φ spawners per recruit; next to none if none do."""
+        """The recruits that replace themselves at φ spawners per recruit, or next to none."""
         return floor(self._spawners(phi), 1e-4)[0] / phi
 
     def _spawners(self, phi: Array) -> Array:

@@ -28,7 +28,8 @@ def tables(model: "Synthesis", theta: Array, delta_method: Callable[[Function], 
         history.almanac.by_size, history.layout.mid_lengths, "length"
     )
     found["selectivity_at_age"] = _curves(history.almanac.by_age, history.layout.ages, "age")
-    for kind in (*model.observed, *filter(None, [model.tags])):
+    found |= model.tags.tables(history, model.data) if model.tags else {}
+    for kind in model.observed:
         for name, table in kind.tables(history, model.data).items():
             found[name] = pd.concat([found.get(name), table], ignore_index=True)
     terms = model.terms(theta[None], model.data)
@@ -45,7 +46,8 @@ def _derived(
     model: "Synthesis", history: History, delta_method: Callable[[Function], Array]
 ) -> pd.DataFrame:
     """label, quantity, year, value and se."""
-    found, rows = derived_quantities(history), []
+    found = derived_quantities(history)
+    rows: list[tuple[str, str, int | None]] = []
     for label, values in found.items():
         name, _, first = label.removesuffix("+").rpartition("_")
         years = range(int(first), int(first) + values.shape[1]) if label.endswith("+") else []

@@ -55,7 +55,7 @@ class SynthesisConfig(Assessment):
     forecast: FileName | None = Field(None, description="In place of `forecast.ss`.")
     weights_at_age: FileName | None = Field(None, description="In place of `wtatage.ss`.")
     par: FileName | None = Field(None, description="A par file of start and fixed values.")
-    parameter: dict[str, ParameterChange] = {}
+    parameter: dict[str, ParameterChange] = Field({}, description="Changes, by SS3's label.")
     emphasis: dict[
         Literal[
             "catch",

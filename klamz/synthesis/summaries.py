@@ -35,7 +35,7 @@ def samples(setup: Setup) -> dict[str, pd.DataFrame]:
 
 
 def batch_rows(model: "Synthesis") -> int:
-    """How many parameter vectors to differentiate at once, from the numbers that each one stores."""
+    """How many parameter vectors to differentiate at once, from what each one stores."""
     plan, layout = model.plan, model.plan.layout
     lengths, morphs = len(layout.edges), layout.shape[1]
     seasons = len(plan.years) * layout.seasons

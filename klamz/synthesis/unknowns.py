@@ -57,7 +57,7 @@ class Unknowns:
         return values
 
     def centring(self, theta: Array, layout: Parameters) -> Array | None:
-        """Nothing else depends on the mean that is taken from those deviations; this keeps it at 0."""
+        """Nothing else depends on the mean that is taken from them, so this keeps it at 0."""
         if not self.centred or self.centred.label not in layout.slices:
             return None
         label = self.centred.label

@@ -43,14 +43,14 @@ def trend_targets(
 
 
 def shifted(value: Array, shift: Array, scale: str, bounds: Bounds) -> Array:
-    """θ e^x on the "log" scale, θ + x on the "plain" one, or x added to θ's "logit" in its bounds."""
+    """θ e^x on the "log" scale, θ + x on the "plain" one, or x added to θ's "logit"."""
     if scale == "logit":
         return bounds[0] + (bounds[1] - bounds[0]) * logistic(_logit(value, bounds) + shift)
     return value * np.exp(shift) if scale == "log" else value + shift
 
 
 def environmental(value: Array, p: list[Array], link: int, E: Array, bounds: Bounds) -> Array:
-    """Links 1 to 3 shift θ by p E, on the log, plain or logit scale; 4 gives 2θ lgt(p₂ (E − p₁))."""
+    """Links 1 to 3 shift θ by p E on the log, plain or logit scale; 4 is 2θ lgt(p₂ (E − p₁))."""
     if link == 4:
         return value * 2 * logistic(p[1] * (E - p[0]))
     return shifted(value, p[0] * E, ("log", "plain", "logit")[link - 1], bounds)

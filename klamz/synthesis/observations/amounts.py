@@ -73,7 +73,7 @@ class Discards(_Amounts):
 
     def expected(self, history: History) -> Array:
         plan, found = self.plan, []
-        times = plan.time(self.rows["year"], self.rows["season"]).to_numpy()
+        times = plan.time(self.rows["year"], self.rows["season"])
         units = tuple(f.in_numbers or f.discard_units == 3 for f in plan.fishing_fleets)
         seasons, position = numpy.unique(times, return_inverse=True)
         cell = position * len(units) + numpy.searchsorted(plan.layout.fishing, self.fleet)

@@ -47,7 +47,7 @@ def _each_read(matrices: numpy.ndarray, x: Array) -> Array:
 
 
 class _Binned(Observed):
-    """Shares are (batch, records, sexes × bins), and 0 in the cells that a record has folded away."""
+    """Shares are (batch, records, sexes × bins), and 0 in cells that are folded away."""
 
     def __init__(
         self,
@@ -78,7 +78,7 @@ class _Binned(Observed):
         self.store(self.prepared(values[None])[0])
 
         self.error = numpy.array([rule.error for rule in rules])
-        self.dirichlet = [rule.dirichlet for rule in rules]
+        self.dirichlet = numpy.array([rule.dirichlet or 0 for rule in rules])
         scale = (
             self.adjustment(factor, 1.0)
             if method is None

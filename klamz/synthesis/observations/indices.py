@@ -24,7 +24,7 @@ _NORMAL = -1
 
 
 def index_table(data: DataFile, last_year: int) -> pd.DataFrame:
-    """The records as every model lists its indices. A record that is only predicted has no weight."""
+    """The records as every model lists its indices. One that is only predicted has no weight."""
     rows = data.indices.rows.sort_values("fleet", kind="stable")
     on_logs = numpy.array(
         [data.fleets[n].index_error != _NORMAL for n in rows["fleet"]], dtype=bool

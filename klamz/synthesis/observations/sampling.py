@@ -26,7 +26,7 @@ class Design:
         events = self.events = records[_EVENT].drop_duplicates()
         self.years, self.fleets = events["year"].tolist(), events["fleet"].to_numpy()
         area = numpy.array([fleet.area for fleet in plan.data.fleets])[self.fleets]
-        self.place = plan.time(events["year"], events["season"]).to_numpy() * layout.areas + area
+        self.place = plan.time(events["year"], events["season"]) * layout.areas + area
         self.season_long = 1.0 * events[["season_long"]].to_numpy()
         self.elapsed = events[["elapsed"]].to_numpy() * (1 - self.season_long)
         times = zip(events["season"], events["subseason"], strict=True)

@@ -28,7 +28,7 @@ class TagReturns:
         assert plan.data.tags is not None and plan.control.tags is not None
         self.plan, self.tags, self.lines = plan, plan.data.tags, plan.control.tags
         releases, recaptures, last = self.tags.releases, self.tags.recaptures, self.tags.periods
-        self.released = plan.time(releases["year"], releases["season"]).to_numpy()
+        self.released = plan.time(releases["year"], releases["season"])
         of_sex = releases[["sex"]].to_numpy()
         self.cells = (
             (releases[["area"]].to_numpy() == layout.cell_area)
@@ -45,9 +45,7 @@ class TagReturns:
         self.observed = numpy.zeros((len(releases), last + 1, len(plan.data.fleets)))
         recaptures = recaptures[recaptures["year"] <= plan.setup.last_data_year]
         group = recaptures["group"].to_numpy()
-        period = (
-            plan.time(recaptures["year"], recaptures["season"]).to_numpy() - self.released[group]
-        )
+        period = plan.time(recaptures["year"], recaptures["season"]) - self.released[group]
         numpy.add.at(
             self.observed, (group, period.clip(max=last), recaptures["fleet"]), recaptures["number"]
         )

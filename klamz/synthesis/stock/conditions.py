@@ -107,7 +107,7 @@ class Almanac:
         return replace(now, life=life or now.life, M=M, gear=gear)
 
 
-def mean_of(arrays: Iterable[Array | None]) -> Array | None:
+def mean_of(arrays: Iterable[Array]) -> Array:
     """The mean of arrays that are often one and the same."""
     every = list(arrays)
-    return every[0] if all(x is every[0] for x in every) else sum(every) / len(every)  # type: ignore[arg-type]
+    return every[0] if all(x is every[0] for x in every) else sum(every) / len(every)

@@ -108,7 +108,7 @@ def surface_sigmas(values: Values, surface: Surface) -> Array:
 
 
 class Gear:
-    """The fishing fleets in one season. Its arrays are per unit of F, and 0 outside a fleet's area."""
+    """The fishing fleets in one season, per unit of F. Each is 0 outside its own area."""
 
     def __init__(
         self,

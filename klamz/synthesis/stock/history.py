@@ -82,7 +82,7 @@ class History:
         catch = plan.catch[year - plan.years[0], season]
         tuned, time = (
             1.0 * (self.hybrid & (catch > 0)),
-            int(plan.time(numpy.array(year), numpy.array(season))),
+            int(plan.time(year, season)),
         )
         others = pick(self._given_F, (slice(None), slice(time, time + 1)))
         if not tuned.any():

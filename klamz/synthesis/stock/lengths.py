@@ -88,7 +88,7 @@ class Lengths(Keys):
             self.pace = np.expand_dims(values.at(cohort, year), 2) * newborn + earlier
         self.opening: Array = self._equilibrium()
         self.closing: Array = None
-        """The next year's opening lengths, once this year's numbers have weighted the plus group."""
+        """Next year's opening lengths, once this year's numbers have weighted the plus group."""
         if before:
             inherited = before.opening if before.closing is None else before.closing
             self.opening = np.where(newborn, self.opening, inherited)

@@ -33,7 +33,7 @@ class Life:
         rows = table[..., min(self.year - self.plan.years[0], table.shape[-5] - 1), season, :, :, :]
         return rows[None, ..., self.layout.sex, self.layout.pattern, :]
 
-    def fleet_weights(self, season: int) -> Array | None:
+    def fleet_weights(self, season: int) -> Array:
         """Empirical weights (1, fleets, morphs, ages), if the model has them."""
         return self._from_table(self.table.fleets, season) if self.table else None
 

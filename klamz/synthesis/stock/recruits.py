@@ -27,7 +27,7 @@ class Recruits:
             values.replace(settings.lines[0], np.log(self.virgin.R0[:, 0]))
 
     def through(self, p: list[Array], conditions: Conditions) -> Curve:
-        """The curve with these parameters, and the unfished spawners per recruit of these conditions."""
+        """The curve with these parameters, and the spawners per recruit of these conditions."""
         log_R0, *shape = (np.expand_dims(x, 2) for x in p)
         phi, R0 = conditions.unfished.spawners, np.exp(log_R0)
         if self.settings.curve == 10:

@@ -146,7 +146,7 @@ def F_for_catch(
     passes: int,
     multiplier: Array = 1.0,
 ) -> tuple[Array, Array]:
-    """The F at which the `tuned` fleets take their catch, by the model's method, and any penalty."""
+    """The F at which the `tuned` fleets take their catch, and any penalty."""
     plan, M = now.life.plan, now.M[season]
     duration, highest = plan.layout.durations[season], plan.control.fishing.highest_F
     if plan.pope_limit is None:
