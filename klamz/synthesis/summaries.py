@@ -11,7 +11,7 @@ from klamz.synthesis.setup.whole import Setup
 if TYPE_CHECKING:
     from klamz.synthesis.model import Synthesis
 
-_BATCH_NUMBERS = 8e6
+_BATCH_NUMBERS = 3e7
 
 
 def catch_table(setup: Setup, years: np.ndarray) -> pd.DataFrame:
