@@ -3,7 +3,7 @@
 import autograd.numpy as anp
 import numpy as np
 
-from klamz.estimate.arrays import Array
+from klamz.estimate.arrays import Array, untraced
 from klamz.synthesis.growth import age_length_key
 from klamz.synthesis.setup.data import CompositionRules
 
@@ -16,12 +16,36 @@ def ageing_error(mean: np.ndarray, sd: np.ndarray, edges: np.ndarray) -> np.ndar
 def overlap(lower: Array, upper: Array, edges: np.ndarray, keeps_small: bool = True) -> Array:
     """The share of each bin from `lower` to `upper` that lies in each data bin, on a new last axis.
 
-    The last data bin is open above, and so is the first below if it `keeps_small` fish.
+    The first and last data bins are open. Unless it `keeps_small` fish, the first leaves out
+    the bins that end below its edge; one that reaches that edge is kept whole.
     """
-    below = anp.clip((edges - lower[..., None]) / (upper - lower)[..., None], 0, 1)
-    if keeps_small:
-        below = below * (np.arange(len(edges)) > 0)
-    return anp.dot(below, np.eye(len(edges), k=-1) - np.eye(len(edges))) + np.eye(len(edges))[-1]
+    shares = _in_bins(_below(lower, upper, edges), 1.0)
+    return shares if keeps_small else shares * (untraced(upper) >= edges[0])[..., None]
+
+
+def weighed(shares: Array, lower: Array, middle: Array, upper: Array, edges: np.ndarray) -> Array:
+    """The `overlap` of bins of weight, as biomass per fish.
+
+    A bin that lies in one data bin weighs its `middle`. Each part of a bin that is split weighs
+    the mean of that part's two ends.
+    """
+    below = _below(lower, upper, edges)
+    up_to_edge = below * (lower[..., None] + below * (upper - lower)[..., None] / 2)
+    parts = _in_bins(up_to_edge, (lower + upper)[..., None] / 2)
+    split = (np.count_nonzero(untraced(shares), axis=-1) > 1)[..., None]
+    return split * parts + ~split * shares * middle[..., None]
+
+
+def _below(lower: Array, upper: Array, edges: np.ndarray) -> Array:
+    """The share of each bin below each edge, where the first edge is −∞."""
+    share = anp.clip((edges - lower[..., None]) / (upper - lower)[..., None], 0, 1)
+    return share * (np.arange(len(edges)) > 0)
+
+
+def _in_bins(below: Array, total: Array) -> Array:
+    """From the amount below each edge, to that in each bin."""
+    same = np.eye(below.shape[-1])
+    return anp.dot(below, np.eye(len(same), k=-1) - same) + total * same[-1]
 
 
 def folding(observed: np.ndarray, sex: int, rules: CompositionRules) -> np.ndarray:

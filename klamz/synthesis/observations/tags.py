@@ -19,6 +19,9 @@ from klamz.synthesis.stock.history import History
 if TYPE_CHECKING:
     from klamz.synthesis.model import Synthesis
 
+_YEARS_AHEAD = 50
+"""SS3 counts periods up to this long after the last year, each with no recaptures."""
+
 
 class TagReturns:
     """Arrays of recaptures are (batch, groups, periods since release, fleets)."""
@@ -38,10 +41,11 @@ class TagReturns:
         known = (plan.setup.last_data_year + 1 - plan.years[0]) * layout.seasons
         self.times = numpy.arange(self.released.min(), max(known, self.released.min() + 1))
         self.at_liberty = self.times - self.released[:, None]
-        last = min(last, self.at_liberty.max())
-        self.to_periods = 1.0 * (
-            self.at_liberty.clip(max=last)[:, None] == numpy.arange(last + 1)[:, None]
-        )
+        horizon = (len(plan.years) + _YEARS_AHEAD) * layout.seasons - 1 - self.released
+        last = min(last, horizon.max())
+        periods = numpy.arange(last + 1)
+        self.period = self.at_liberty.clip(0, last)
+        self.to_periods = 1.0 * (self.at_liberty.clip(max=last)[:, None] == periods[:, None])
         self.observed = numpy.zeros((len(releases), last + 1, len(plan.data.fleets)))
         recaptures = recaptures[recaptures["year"] <= plan.setup.last_data_year]
         group = recaptures["group"].to_numpy()
@@ -49,7 +53,7 @@ class TagReturns:
         numpy.add.at(
             self.observed, (group, period.clip(max=last), recaptures["fleet"]), recaptures["number"]
         )
-        self.counts = self.to_periods.any(axis=2) & (numpy.arange(last + 1) >= self.tags.mixing)
+        self.counts = (periods <= horizon[:, None]) & (periods >= self.tags.mixing)
         enough = (self.observed.sum(axis=2) * self.counts).sum(axis=1) >= self.tags.least_recaptures
         self.counts &= (enough & (self.released < known))[:, None]
         self.emphasis = {
@@ -79,17 +83,13 @@ class TagReturns:
                 exposure = np.exp(-duration / 2 * (conditions.M[season] + loss))
             caught.append(now.F * product(T * exposure, now.gear.counted("retained", True)))
             T = T * np.exp(-duration * (now.Z + loss))
+            T = moved(T, conditions.routes[season])  # unlike the stock, before their birthday
             T = birthday(T, len(layout.ages)) if season == layout.seasons - 1 else T
-            T = moved(T, conditions.routes[season])
         rate, decay = (
             np.reshape(each([by_fleet[n] for n in layout.fishing]), (-1, 1, 1, len(layout.fishing)))
             for by_fleet in (lines.reporting, lines.decay)
         )
-        reported = (
-            stacked(caught, 2)
-            * logistic(rate)
-            * np.exp(decay * self.at_liberty.clip(0)[:, :, None])
-        )
+        reported = stacked(caught, 2) * logistic(rate) * np.exp(decay * self.period[:, :, None])
         return (
             linear(
                 product(self.to_periods, reported), numpy.eye(len(plan.data.fleets))[layout.fishing]
