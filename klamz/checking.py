@@ -27,7 +27,7 @@ class Checked:
         model = self.model
         lines = [f"{model.name}: no problems found.", "", "Files"]
         lines += [f"  {path}" for path in model.log.sources]
-        total = f"{model.catch['catch'].sum():,.8g} {model.units}"
+        total = f"{model.catch['catch'].sum():,.8g} {model.catch_units}"
         lines += ["", "Read", f"  catch: {spans(model.catch['year'])}; {total} in all"]
         for name, rows in model.indices.groupby("index", sort=False):
             ranges = "".join(

@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from klamz.errors import InputError
-from klamz.estimate.arrays import Array, Data, Function
+from klamz.estimate.arrays import Array, Data, Function, data_rows
+from klamz.estimate.derivatives import batches
 from klamz.estimate.parameters import Parameters
 from klamz.inputs.assessment import Assessment
 from klamz.inputs.config import ConfigFile, read_config
@@ -53,6 +54,8 @@ class Model(ABC):
     """Set in a marginal fit's `conditional` form."""
     history: pd.DataFrame | None = None
     """Earlier assessments: assessment, year, biomass, and F if given."""
+    unseen: Sequence[str] = ()
+    """Parameters that are held at their start values, because their data were taken away."""
 
     def __init__(self, file: ConfigFile, config: Assessment) -> None:
         self.file, self.config = file, config
@@ -114,8 +117,21 @@ class Model(ABC):
         """The stock that each member of the batch leaves behind, ready to be projected."""
         raise InputError(self.name, "cannot be projected", "Remove [projection]")
 
-    def as_tables(self, data: Data) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
-        """Settings, and the tables by file name, that would load as one row of `data`."""
+    def futures(self, theta: np.ndarray, data: Data, rows: np.ndarray) -> "Future":
+        """The `future` of these members, each of which may be asked for many times."""
+        return self.future(theta[rows], data_rows(data, rows))
+
+    @property
+    def fixable(self) -> Mapping[str, tuple[float, float, float]]:
+        """The start value and bounds of each parameter, fixed or not, that `fixed_at` takes."""
+        return {}
+
+    def fixed_at(self, name: str, value: float) -> Self:
+        """A copy in which one parameter has this value. Any prior on it still counts."""
+        return self.holding({name: value})
+
+    def as_tables(self, data: Data) -> tuple[dict[str, Any], Mapping[str, pd.DataFrame | str]]:
+        """Settings, and the tables or texts by file name, that would load as one row of `data`."""
         raise InputError(self.name, "cannot be written out as tables", "Use another model")
 
     @property
@@ -137,6 +153,11 @@ class Model(ABC):
     def recruitment_units(self) -> str:
         return self.units
 
+    @property
+    def catch_units(self) -> str:
+        """Those of the `catch` table."""
+        return self.units
+
     def terms(self, theta: Array, data: Data) -> dict[str, Term]:
         """Every component of the objective."""
         terms = self.likelihood(theta, data)
@@ -153,6 +174,18 @@ class Model(ABC):
         estimates = Estimates(self.recipes(theta, data))
         add_status(estimates, self.config, self.stock_series)
         return estimates
+
+    def evaluated(
+        self, theta: np.ndarray, data: Data, names: Iterable[str]
+    ) -> dict[str, np.ndarray]:
+        """These estimates for one or more members, in batches that bound the memory."""
+        parts: dict[str, list[np.ndarray]] = {name: [] for name in names}
+        with np.errstate(all="ignore"):
+            for rows in batches(len(theta), theta.shape[1], data, 0.5):
+                estimates = self.estimates(theta[rows], data_rows(data, rows))
+                for name, found in parts.items():
+                    found.append(estimates[name])
+        return {name: np.concatenate(found) for name, found in parts.items()}
 
     def observations(self, index: str) -> pd.DataFrame:
         """The rows of one index that the model predicts, in the order of its data."""

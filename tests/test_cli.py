@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -92,6 +93,7 @@ def test_a_path_is_relative_to_the_file_that_names_it(stock, tmp_path):
     assert index["old"].q_prior.mean == 0.5
 
 
-def test_a_stock_synthesis_file_is_refused_by_name(run, tmp_path):
+def test_a_starter_file_is_a_configuration(run, tmp_path):
+    assert run("check", Path(__file__).parents[1] / "data/simulated-synthesis/starter.ss")[0] == 0
     status, error = run("fit", tmp_path / "starter.ss", "--out", tmp_path / "out")
-    assert status == 2 and "Stock Synthesis" in error
+    assert status == 2 and "starter.ss" in error and "cannot be read" in error

@@ -146,7 +146,10 @@ def influence(left_out: LeaveOneOut | None) -> Check:
     if left_out is None:
         return _NOT_RUN
     if not left_out.runs:
-        return "not tested", "Only one index is fitted."
+        return (
+            "not tested",
+            f"{'Only one' if left_out.fit.fitted_indices else 'No'} index is fitted.",
+        )
     lost = [name for name, run in left_out.runs.items() if not run.converged]
     failures = f"No convergence without: {', '.join(lost)}."
     if len(lost) == len(left_out.runs):

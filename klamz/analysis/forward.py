@@ -35,10 +35,8 @@ class Projector:
         kept = np.flatnonzero(usable)
         values = {name: np.full(len(theta), np.nan) for name in names}
         if len(kept):
-            with np.errstate(all="ignore"):
-                estimates = model.estimates(theta[kept], data_rows(data, kept))
-                for name in names:
-                    values[name][kept] = estimates[name]
+            for name, found in model.evaluated(theta[kept], data_rows(data, kept), names).items():
+                values[name][kept] = found
         usable = np.all([usable, *map(np.isfinite, values.values())], axis=0)
         rows = np.arange(settings.draws) * len(theta) // settings.draws
         self.sets, self.failures = len(theta), int((~usable).sum())
@@ -47,7 +45,7 @@ class Projector:
         self.known = {name: np.full(len(rows), np.nan) for name in POINTS}
         self.known |= {name: value[rows] for name, value in values.items()}
         if len(rows):
-            self.future = model.future(theta[rows], data_rows(data, rows))
+            self.future = model.futures(theta, data, rows)
             self.known["status-quo"] = np.array(self.future.last_catch)
 
     def run(self, policy: Policy) -> Trajectories:

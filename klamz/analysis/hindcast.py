@@ -15,6 +15,7 @@ from klamz.model import Model, unweighted_from
 from klamz.outputs import publishing, write_csv, write_json
 
 LEAST_CHANGE = 0.1  # floor on the divisor of the adjusted MASE
+_RECORD = ["index", "year", "record"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -66,34 +67,41 @@ def scaled_errors(predictions: pd.DataFrame) -> pd.DataFrame:
 def hindcast(fit: Fit, years: int | None = None) -> Hindcast:
     """For each of the last `years`, withhold the indices from then on, refit, and predict them.
 
-    The catch and its ages are kept. Each refit is made afresh, and owes nothing to the rest.
+    The catch and its ages are kept. Each refit is made afresh, and owes nothing to the rest. Where
+    an index has several records a year, the second is compared with the last second, and so on.
     """
     model = fit.model
     years = model.config.diagnostics.hindcast_years if years is None else years
     if years < 1:
         raise InputError("hindcast", f"cannot test {years} years", "Give 1 or more")
-    rows = fit.residuals[fit.residuals["active"]].sort_values("year", kind="stable")
-    rows = rows[["index", "year", "observed"]].assign(
-        previous=rows.groupby("index")["observed"].shift(), predicted=np.nan
+    rows = _numbered(fit).query("active").sort_values("year", kind="stable")
+    rows = rows[[*_RECORD, "observed"]].assign(
+        previous=rows.groupby(["index", "record"])["observed"].shift(), predicted=np.nan
     )
     rows = rows[rows["year"] > model.years[-1] - years]
     notes = [
         f"The index {name} begins in {year}, so nothing earlier can predict that value."
-        for name, year in rows.loc[rows["previous"].isna(), ["index", "year"]].to_numpy()
+        for name, year, record in rows.loc[rows["previous"].isna(), _RECORD].to_numpy()
+        if not record
     ]
-    rows = rows.dropna(subset="previous").set_index(["index", "year"])
+    notes += [
+        f"The index {name} has normal errors, and is not scored on the log scale."
+        for name in fit.fitted_indices
+        if name not in fit.residuals["index"].to_numpy()
+    ]
+    rows = rows.dropna(subset="previous").set_index(_RECORD)
     tested = rows.index.unique("year").tolist()
     lost = []
     for year, run in zip(tested, parallel_map(partial(_refit, model), tested), strict=True):
         if run.converged:
-            expected = run.residuals.query("year == @year").set_index(["index", "year"])["expected"]
+            expected = _numbered(run).query("year == @year").set_index(_RECORD)["expected"]
             rows["predicted"] = rows["predicted"].fillna(expected)
         else:
             lost.append(year)
             notes.append(
                 f"The fit without indices from {year} on did not converge, and is left out."
             )
-    predictions = rows.dropna(subset="predicted").reset_index()
+    predictions = rows.dropna(subset="predicted").reset_index().drop(columns="record")
     return Hindcast(fit, predictions.sort_values(["index", "year"], ignore_index=True), lost, notes)
 
 
@@ -104,6 +112,10 @@ def withheld(model: Model, year: int) -> Model:
     that they sampled, and counts of tows that caught anything.
     """
     return model.without_surveys_from(year).with_indices(unweighted_from(model.indices, year))
+
+
+def _numbered(fit: Fit) -> pd.DataFrame:
+    return fit.residuals.assign(record=fit.residuals.groupby(["index", "year"]).cumcount())
 
 
 def _refit(model: Model, year: int) -> Fit:

@@ -91,8 +91,7 @@ def jitter(
     title = f"Jitter, {model.name}" if progress else None
     theta = np.vstack(parallel_map(partial(_search, model), work, title))
     values, gradients = batched_gradient(model.objective, theta, model.data)
-    with np.errstate(all="ignore"):
-        stocks = model.estimates(theta, model.data)[model.stock_series]
+    stocks = model.evaluated(theta, model.data, [model.stock_series])[model.stock_series]
 
     fits: list[Fit] = []
     reached = np.full(len(theta), np.nan)

@@ -64,7 +64,7 @@ class LeaveOneOut:
 
 def leave_one_out(fit: Fit) -> LeaveOneOut:
     """Refit without each fitted index and any prior on its Q. A lone index gives no runs."""
-    names = fit.residuals["index"][fit.residuals["active"]].unique().tolist()
+    names = fit.fitted_indices
     if len(names) < 2:
         return LeaveOneOut(fit, {})
     runs = parallel_map(partial(_without, fit), names)

@@ -1,6 +1,7 @@
 """Sample the posterior, and judge the chains with ArviZ."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +16,6 @@ from klamz.analysis.result import Fit, header
 from klamz.analysis.spread import draw_statistics
 from klamz.errors import InputError
 from klamz.estimate.arrays import Data
-from klamz.estimate.derivatives import batches
 from klamz.estimate.hmc import Chains, hmc
 from klamz.inputs.mcmc import Mcmc
 from klamz.model import Model
@@ -52,17 +52,16 @@ class Sample:
     @cached_property
     def series(self) -> dict[str, np.ndarray]:
         """The model's key series, (draws, years)."""
-        return {name: self.values(name) for name in self.model.key_series}
+        return self._evaluated(self.model.key_series)
 
     def values(self, name: str) -> np.ndarray:
         """The draws of any of the fit's estimates."""
-        shape = np.shape(self.fit.values[name])
-        with np.errstate(all="ignore"):
-            parts = [
-                self.model.estimates(self.theta[rows], self.data)[name]
-                for rows in batches(len(self.theta), self.theta.shape[1], self.data)
-            ]
-        return np.concatenate([np.empty((0, *shape)), *parts])
+        return self._evaluated([name])[name]
+
+    def _evaluated(self, names: Iterable[str]) -> dict[str, np.ndarray]:
+        if self.chains is None:
+            return {name: np.empty((0, *np.shape(self.fit.values[name]))) for name in names}
+        return self.model.evaluated(self.theta, self.data, names)
 
     def statistics(self, level: float = 0.8) -> pd.DataFrame:
         """By series and year, with the columns of the bootstrap's statistics."""

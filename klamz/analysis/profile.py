@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from klamz.analysis.fitting import marginal_fits
+from klamz.analysis.fixed_profile import fixed_profile, profile_rows
 from klamz.analysis.refitting import valid
 from klamz.analysis.result import Fit
 from klamz.errors import InputError
-from klamz.estimate.arrays import Array, Data, Function, columns
-from klamz.estimate.derivatives import value_and_gradient
+from klamz.estimate.arrays import Array, Data, Function, columns, data_rows
+from klamz.estimate.derivatives import batched_gradient, batches, value_and_gradient
 from klamz.estimate.newton import newton
 from klamz.estimate.verdict import GRADIENT_TOLERANCE
 from klamz.inputs.validate import nearest
@@ -27,12 +28,15 @@ def profile(fit: Fit, name: str, values: Sequence[float] | None = None) -> pd.Da
 
     `name` is a parameter, a quantity such as `q.survey`, or a year of a series such as
     `biomass[2011]`. By default the values span 2.5 standard errors each way. The table has the
-    value, converged, objective, each component, and each key series in the last year.
+    value, converged, objective, each component, and each key series in the last year. A Stock
+    Synthesis parameter goes by its label, and may be a fixed one, which spans 30% each way.
 
     Closed-form quantities such as Q are no parameters, so the value is held by the method of
     multipliers, which leaves the objective itself as it is. A marginal variance stays at its
     estimate, unless it is the subject: its own profile is of the marginal objective.
     """
+    if name in fit.model.fixable:
+        return fixed_profile(fit, name, values)
     if not (variance := _variance_block(fit, name)):
         fit = fit.conditional
     model = fit.model
@@ -58,24 +62,20 @@ def profile(fit: Fit, name: str, values: Sequence[float] | None = None) -> pd.Da
     theta, pull = np.tile(fit.theta, (len(targets), 1)), np.zeros(len(targets))
     if fit.covariance is not None:
         theta += np.outer(targets - centre, fit.covariance @ slope) / se**2
+    cuts = batches(len(theta), theta.shape[1], model.data, 0.5)
     for _ in range(10):
         data = {**model.data, "target": targets[:, None], "pull": pull[:, None]}
         theta, _ = newton(held, theta, data, model.parameters.additive)
         with np.errstate(all="ignore"):
-            gap = (measure(theta, data) - targets) / se
+            reached = [measure(theta[n], data_rows(data, n)) for n in cuts]
+            gap = (np.concatenate(reached) - targets) / se
         pull = pull + _STIFFNESS * gap
         if not (np.abs(gap) > 1e-6).any():
             break
-    gradient = np.abs(value_and_gradient(held, theta, data)[1]).max(axis=1)
+    gradient = np.abs(batched_gradient(held, theta, data)[1]).max(axis=1)
     converged = (gradient < GRADIENT_TOLERANCE) & (np.abs(gap) <= 1e-6) & valid(model, theta, data)
-    with np.errstate(all="ignore"):
-        terms, estimates = model.terms(theta, data), model.estimates(theta, data)
-        return pd.DataFrame(
-            {"value": shown, "converged": converged}
-            | {"objective": sum(term.value for term in terms.values())}
-            | {key: term.value for key, term in terms.items()}
-            | {f"final_{key}": estimates[key][:, -1] for key in model.key_series}
-        )
+    rows = [profile_rows(model, theta[n], shown[n], converged[n]) for n in cuts]
+    return pd.concat(rows, ignore_index=True)
 
 
 def _variance_block(fit: Fit, name: str) -> str | None:
@@ -116,7 +116,8 @@ def _measure(fit: Fit, name: str) -> tuple[Function, bool]:
     value = fit.values.get(key)
     if value is None or (np.ndim(value) if year is None else year not in range(np.size(value))):
         known = [k + f"[{model.years[np.size(v) - 1]}]" * np.ndim(v) for k, v in fit.values.items()]
-        raise InputError(model.name, f"has no {name}", nearest(name, known + layout.names))
+        known += [*layout.names, *model.fixable]
+        raise InputError(model.name, f"has no {name}", nearest(name, known))
     positive = key.split(".")[0] not in model.signed
 
     def measure(theta: Array, data: Data) -> Array:

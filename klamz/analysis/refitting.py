@@ -21,7 +21,7 @@ def refit(fit: Fit, data: Data, count: int) -> tuple[np.ndarray, np.ndarray]:
     model, covariance = fit.model, fit.covariance
     assert covariance is not None
     f, additive = model.objective, model.parameters.additive
-    unlog = straighter_unlogged(f, fit.theta, model.data, covariance, additive)
+    unlog = additive.any() and straighter_unlogged(f, fit.theta, model.data, covariance, additive)
     starts = np.tile(fit.theta, (count, 1))
     # One Newton iteration costs about P gradients, so that is how long BFGS is worth pursuing.
     budget = 150 if unlog else min(max(len(fit.theta), 20), 300)

@@ -11,7 +11,7 @@ from klamz.analysis.parallel import chunks, parallel_map
 from klamz.analysis.refitting import refit
 from klamz.analysis.result import Fit
 from klamz.errors import InputError
-from klamz.estimate.arrays import Data
+from klamz.estimate.arrays import BATCH_ROWS, Data
 
 _CHUNK_ELEMENTS = 80_000  # replicates × parameters; bounds the memory, whatever their number
 
@@ -43,7 +43,8 @@ def refit_replicates(
     inputs = fit.theta.tobytes() + b"".join(values.tobytes() for values in model.data.values())
     sources = list(model.log.sources.values())
     job = f"{recipe} {seed} {model.config!r} {sources} {hashlib.sha256(inputs).hexdigest()}"
-    work = chunks(count, max(10, _CHUNK_ELEMENTS // size))
+    most = int(model.data[BATCH_ROWS].item()) if BATCH_ROWS in model.data else count
+    work = chunks(count, max(10, min(_CHUNK_ELEMENTS // size, most)))
     parts = parallel_map(partial(_refit_chunk, fit, generate), work, progress, job)
     converged, theta, *series = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     return converged, theta, dict(zip(model.key_series, series, strict=True))
@@ -52,6 +53,4 @@ def refit_replicates(
 def _refit_chunk(fit: Fit, generate: Callable[[range], Data], rows: range) -> list[np.ndarray]:
     data = generate(rows)
     theta, converged = refit(fit, data, len(rows))
-    with np.errstate(all="ignore"):
-        estimates = fit.model.estimates(theta, data)
-        return [converged, theta, *(estimates[name] for name in fit.model.key_series)]
+    return [converged, theta, *fit.model.evaluated(theta, data, fit.model.key_series).values()]

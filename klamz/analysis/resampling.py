@@ -7,6 +7,7 @@ import numpy as np
 
 from klamz.analysis.draws import stratified_column, uniform_rows
 from klamz.analysis.result import Fit
+from klamz.errors import InputError
 from klamz.estimate.arrays import Data
 from klamz.likelihood import Role
 
@@ -33,6 +34,9 @@ def resample(
 def resample_residuals(fit: Fit, seed: int, replicates: range) -> Data:
     """Rebuild each active index observation as Î e^(rσ), with r from their pooled residuals."""
     rows = fit.residuals[fit.residuals["active"]]
+    if rows.empty:
+        cause = "has no index with residuals on the log scale to resample"
+        raise InputError(fit.model.name, cause, "Use the parametric bootstrap")
     pool = rows["standardised"].to_numpy()
     drawn = pool[(uniform_rows(seed, replicates, len(pool)) * len(pool)).astype(int)]
     values = np.log(rows["expected"].to_numpy()) + drawn * rows["sd"].to_numpy()
@@ -61,6 +65,8 @@ def redraw(
 
     data = dict(fit.model.data)
     terms = {key: term for key, term in fit.terms.items() if term.role in roles and key in data}
+    if not terms:
+        raise InputError(fit.model.name, "has no observations to redraw", "Give it an index")
     ends = np.cumsum([data[key][0].size for key in terms])
     uniform = np.split(uniform_rows(seed, replicates, int(ends[-1])), ends[:-1], axis=1)
     for (key, term), flat in zip(terms.items(), uniform, strict=True):

@@ -10,6 +10,8 @@ from klamz.analysis.result import Fit
 
 RUNS_LEVEL = 0.05
 RUNS_POINTS = 4
+_COLUMNS = ["index", "observations", "fitted", "survey_cv", "residual_cv", "rms_standardised"]
+_COLUMNS += ["bias_p", "runs_p"]
 
 
 def runs_test(residuals: ArrayLike) -> float:
@@ -72,4 +74,4 @@ def residual_table(fit: Fit) -> pd.DataFrame:
                 "runs_p": runs_test(rows.sort_values("year", kind="stable")["residual"]),
             }
         )
-    return pd.DataFrame(table)
+    return pd.DataFrame(table, columns=_COLUMNS)

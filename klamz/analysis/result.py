@@ -106,6 +106,12 @@ class Fit:
         """Each index's catchability."""
         return {name[2:]: float(v) for name, v in self.values.items() if name.startswith("q.")}
 
+    @property
+    def fitted_indices(self) -> list[str]:
+        """The indices with any weight, even those with normal errors and so no `residuals`."""
+        keys = [key.partition(".") for key, term in self.terms.items() if np.any(term.weight)]
+        return [name for kind, _, name in keys if kind in ("index", "normal_index")]
+
     def series(self, name: str, level: float = 0.8) -> pd.DataFrame:
         """year, value, se, cv, lower and upper. Intervals on positive series are lognormal."""
         known = [key for key, value in self.values.items() if np.ndim(value)]

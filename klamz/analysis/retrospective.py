@@ -82,6 +82,8 @@ def retro(fit: Fit, peels: int | None = None) -> Retrospective:
             break
         notes += [f"Peel {peel}: the index {name} has no data left, and drops out."
                   for name in fits[-2].q if name not in fits[-1].q]  # fmt: skip
+        if held := [x for x in fits[-1].model.unseen if x not in fits[-2].model.unseen]:
+            notes.append(f"Peel {peel}: held for lack of data: {', '.join(held)}.")
         if not fits[-1].converged:
             notes.append(f"Peel {peel} did not converge, and is left out of Mohn's rho.")
     tables = [

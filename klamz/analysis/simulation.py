@@ -33,10 +33,12 @@ def simulate(fit: Fit, out: str | Path, seed: int | None = None) -> Path:
     settings.get("projection", {}).pop("states", None)  # they name the sensitivity runs
     series = {name: pd.Series(v) for name, v in fit.values.items() if v.ndim}
     with publishing(out, owner="simulate", inputs=model.log.sources) as scratch:
-        for name, table in (
-            tables | {"truth.csv": pd.DataFrame({"year": model.years} | series)}
-        ).items():
-            write_csv(table, scratch / name)
+        write_csv(pd.DataFrame({"year": model.years} | series), scratch / "truth.csv")
+        for name, table in tables.items():
+            if isinstance(table, str):
+                (scratch / name).write_text(table, encoding="utf-8")
+            else:
+                write_csv(table, scratch / name)
         text = tomli_w.dumps(_self_contained(settings, scratch))
         (scratch / "stock.toml").write_text(text, encoding="utf-8")
     return out / "stock.toml"

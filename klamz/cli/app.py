@@ -23,7 +23,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Config = Annotated[Path, typer.Argument(metavar="CONFIG", help="The assessment's TOML file.")]
+Config = Annotated[
+    Path, typer.Argument(metavar="CONFIG", help="The assessment's TOML file, or an SS3 starter.ss.")
+]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the outputs.")]
 Seed = Annotated[int | None, typer.Option(min=0, help="Random seed; else the configuration's.")]
 Workers = Annotated[

@@ -79,7 +79,7 @@ def leave_one_out(
     result.save(out)
     failures = sum(not run.converged for run in result.runs.values())
     message = f"{len(result.runs)} runs, of which {failures} failed"
-    finish(result.fit, message if result.runs else "Its only index cannot be left out", out)
+    finish(result.fit, message if result.runs else "It has fewer than two indices", out)
 
 
 @app.command()
@@ -105,7 +105,8 @@ def self_test(
 def profile(
     config: Config,
     name: Annotated[
-        str, typer.Argument(metavar="NAME", help="A parameter, q.INDEX or SERIES[YEAR].")
+        str,
+        typer.Argument(metavar="NAME", help="A parameter or SS3 label, q.INDEX or SERIES[YEAR]."),
     ],
     out: Out,
     values: Annotated[

@@ -137,6 +137,8 @@ def _kind(annotation: Any, limits: Any = ()) -> str:
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
+    if isinstance(extra := field.json_schema_extra, dict) and "default_text" in extra:
+        return str(extra["default_text"])
     value = field.get_default(call_default_factory=True)
     if value in (None, [], {}, "") or isinstance(value, Settings):
         return ""

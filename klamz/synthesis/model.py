@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,6 +12,7 @@ import pandas as pd
 
 from klamz.errors import InputError
 from klamz.estimate.arrays import BATCH_ROWS, Array, Data, Function, columns
+from klamz.future import Future
 from klamz.inputs.config import ConfigFile
 from klamz.inputs.schema import Change
 from klamz.inputs.validate import validate
@@ -18,8 +20,10 @@ from klamz.likelihood import Term
 from klamz.model import Model
 from klamz.status import Recipes
 from klamz.synthesis import estimates, results, starts, summaries
+from klamz.synthesis.centres import Centres
 from klamz.synthesis.emphasis import COMPONENTS, Emphases
 from klamz.synthesis.files.par import par_text, read_par
+from klamz.synthesis.future import SynthesisFuture
 from klamz.synthesis.observations.amounts import BodySizes, Discards, SizesAtAge
 from klamz.synthesis.observations.base import Observed
 from klamz.synthesis.observations.catches import Catches
@@ -34,8 +38,11 @@ from klamz.synthesis.penalties import Penalties
 from klamz.synthesis.plan import Plan
 from klamz.synthesis.reading import read_setup, start_values
 from klamz.synthesis.settings import SynthesisConfig
+from klamz.synthesis.setup.parameters import Line
 from klamz.synthesis.stock.history import History
 from klamz.synthesis.unknowns import Unknowns
+from klamz.synthesis.unseen import unseen
+from klamz.synthesis.writing import as_files
 
 _ALWAYS_REPORTED = ("Equil_catch", "Survey")
 
@@ -68,10 +75,28 @@ class Synthesis(Model):
         used = [p for p in self.phases.values() if 0 < p <= setup.starter.last_phase]
         self.phase = max(used, default=1 if setup.starter.last_phase > 0 else 0)
         self.surveys_until = setup.last_data_year
-        self.indices = index_table(data, setup.last_data_year)
-        self.indices = self.indices[self.indices["year"] <= years[1]]
-        self.catch = summaries.catch_table(setup, self.years)
+        self.indices = summaries.indices(setup, self.years, self.log)
+        self.catch = summaries.catch_table(data, self.years, self.log)
         self.prepare()
+        silenced = any(0 in given.values() for given in config.emphasis.values())
+        if silenced or years[1] < data.last_year:
+            self._hold_unseen(self._with_all_data())
+
+    def _with_all_data(self) -> Self:
+        model, last = copy.copy(self), self.setup.data.last_year
+        model.setup, model.surveys_until = replace(self.setup, last_data_year=last), last
+        model.config = self.config.model_copy(update={"emphasis": {}})
+        model.indices = index_table(self.setup.data, last)
+        model.prepare()
+        return model
+
+    def _hold_unseen(self, whole: Self) -> None:
+        """Fix the parameters that have data in the `whole` model, and none in this one."""
+        if labels := unseen(whole, self):
+            self.unseen = [*self.unseen, *labels]
+            self.phases = self.phases | dict.fromkeys(labels, -1)
+            self.log.note(f"Held at their start values, for lack of data: {', '.join(labels)}.")
+            self.prepare()
 
     def prepare(self) -> None:
         setup, data = self.setup, self.setup.data
@@ -97,9 +122,9 @@ class Synthesis(Model):
         ]
         self.tags = TagReturns(self) if data.tags and len(data.tags.releases) else None
         self.catches, self.penalties = Catches(self), Penalties(self)
-        self.data = {
-            key: x for kind in self.observed for key, x in kind.data.items()
-        } | self.penalties.data
+        self.centres = Centres(self)
+        self.data = {key: x for kind in self.observed for key, x in kind.data.items()}
+        self.data |= self.penalties.data | self.centres.data
         self.data[BATCH_ROWS] = numpy.array([[summaries.batch_rows(self)]])
 
     def is_known(self, records: pd.DataFrame) -> pd.Series:
@@ -121,7 +146,7 @@ class Synthesis(Model):
         for part in self.observed:
             terms |= part.terms(history, data)
         terms |= self.tags.terms(history, data) if self.tags else {}
-        terms |= self.penalties.terms(history, data)
+        terms |= self.penalties.terms(history, data) | self.centres.terms(history, data)
         if (centring := self.unknowns.centring(theta, self.parameters)) is not None:
             terms["recruitment.centring"] = Term(centring)
         whole = np.zeros(len(theta))
@@ -192,6 +217,34 @@ class Synthesis(Model):
     def sensitivities(self) -> list[Change]:
         return summaries.sensitivities(self)
 
+    @property
+    def fixable(self) -> Mapping[str, tuple[float, float, float]]:
+        lines = (x for x in self.every_parameter if isinstance(x, Line))
+        return {x.label: (float(self.start_values[x.label][0]), x.low, x.high) for x in lines}
+
+    def fixed_at(self, name: str, value: float) -> Self:
+        if name in self.parameters.blocks:
+            return super().fixed_at(name, value)
+        return self.in_phase(self.phase, self.start_values | {name: numpy.array([value])})
+
+    def future(self, theta: Array, data: Data) -> Future:
+        return self.futures(theta, data, numpy.arange(len(theta)))
+
+    def futures(self, theta: Array, data: Data, rows: numpy.ndarray) -> Future:
+        return SynthesisFuture(self, theta, rows)
+
+    def as_tables(self, data: Data) -> tuple[dict[str, Any], dict[str, str]]:
+        return as_files(self, data)
+
+    def peeled(self, years: int) -> Model:
+        """Counted from the last year with data, which the starter file may have moved."""
+        return super().peeled(years + int(self.years[-1]) - self.setup.last_data_year)
+
+    def with_indices(self, indices: pd.DataFrame) -> Self:
+        model = super().with_indices(indices)
+        model._hold_unseen(self)
+        return model
+
     def without_surveys_from(self, year: int) -> Self:
         model = copy.copy(self)
         model.surveys_until = min(year - 1, self.surveys_until)
@@ -200,6 +253,10 @@ class Synthesis(Model):
     @property
     def recruitment_units(self) -> str:
         return "thousands"
+
+    @property
+    def catch_units(self) -> str:
+        return "thousands" if summaries.catch_in_numbers(self.setup.data) else self.units
 
     @property
     def samples(self) -> Mapping[str, pd.DataFrame]:

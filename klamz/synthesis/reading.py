@@ -17,13 +17,29 @@ from klamz.synthesis.files.starter import beside, read_starter
 from klamz.synthesis.files.weights import read_weights
 from klamz.synthesis.settings import SynthesisConfig
 from klamz.synthesis.setup.parameters import Line, Vector
+from klamz.synthesis.setup.run import Starter
 from klamz.synthesis.setup.whole import Setup
 
 
-def read_setup(file: ConfigFile, config: SynthesisConfig, log: InputLog) -> Setup:
+def locate(config: SynthesisConfig, starter: Starter) -> dict[str, Path]:
+    """Each file, by its key in the configuration. A par file is there only if it is used."""
     folder = config.starter.parent
+    paths = {
+        "starter": config.starter,
+        "data": config.data or starter.data_file,
+        "control": config.control or starter.control_file,
+        "forecast": config.forecast or beside(folder, "forecast.ss"),
+        "weights_at_age": config.weights_at_age or beside(folder, "wtatage.ss"),
+    }
+    if config.par or starter.from_par:
+        paths["par"] = config.par or _par_file(folder)
+    return paths
+
+
+def read_setup(file: ConfigFile, config: SynthesisConfig, log: InputLog) -> Setup:
     starter = read_starter(config.starter, log)
-    data = read_data(config.data or starter.data_file, log)
+    paths = locate(config, starter)
+    data = read_data(paths["data"], log)
     last = data.last_year - starter.peel
     if "years" in config.model_fields_set and config.years != [data.first_year, data.last_year]:
         if config.years[0] != data.first_year or config.years[1] > data.last_year:
@@ -32,14 +48,11 @@ def read_setup(file: ConfigFile, config: SynthesisConfig, log: InputLog) -> Setu
         last = min(last, config.years[1])
     if last <= data.first_year:
         raise InputError(str(config.starter), "no years of data are left", "Peel fewer years")
-    benchmarks, forecast = read_forecast(
-        config.forecast or beside(folder, "forecast.ss"), log, data
-    )
-    path = config.control or starter.control_file
-    control = read_control(path, log, data, forecast, last, starter.last_phase)
+    benchmarks, forecast = read_forecast(paths["forecast"], log, data)
+    control = read_control(paths["control"], log, data, forecast, last, starter.last_phase)
     weights = None
     if control.biology.empirical:
-        path = config.weights_at_age or beside(folder, "wtatage.ss")
+        path = paths["weights_at_age"]
         weights = read_weights(path, log, data, control.biology.patterns, forecast.years)
     names = [fleet.name for fleet in data.fleets]
     for kind, given in config.emphasis.items():
@@ -56,7 +69,7 @@ def start_values(
     every = {x.label: x for block in setup.control.blocks.values() for x in block}
     values = {k: np.array([x.value]) if isinstance(x, Line) else x.values for k, x in every.items()}
     phases = {label: x.phase for label, x in every.items()}
-    if par := config.par or (setup.starter.from_par and _par_file(config.starter.parent)):
+    if par := locate(config, setup.starter).get("par"):
         values = read_par(par, log, setup.control)
     for label, change in config.parameter.items():
         where = file.where("parameter", label)

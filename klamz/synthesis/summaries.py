@@ -5,7 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from klamz.inputs.log import InputLog
+from klamz.inputs.problems import listing
+from klamz.inputs.rows import spans
 from klamz.inputs.schema import Change
+from klamz.synthesis.observations.indices import index_table
+from klamz.synthesis.setup.data import DataFile
 from klamz.synthesis.setup.whole import Setup
 
 if TYPE_CHECKING:
@@ -14,15 +19,37 @@ if TYPE_CHECKING:
 _BATCH_NUMBERS = 3e7
 
 
-def catch_table(setup: Setup, years: np.ndarray) -> pd.DataFrame:
+def _landing(data: DataFile, in_numbers: bool) -> list[int]:
+    """The fleets that report any catch in these units."""
+    fleets = [n for n, fleet in enumerate(data.fleets) if fleet.kind == "catch"]
+    return [
+        n for n in fleets if data.fleets[n].in_numbers == in_numbers and data.catch[..., n].any()
+    ]
+
+
+def catch_in_numbers(data: DataFile) -> bool:
+    return bool(_landing(data, True)) and not _landing(data, False)
+
+
+def catch_table(data: DataFile, years: np.ndarray, log: InputLog) -> pd.DataFrame:
     """The retained catch of the fleets that report weight, or of all if they all report numbers."""
-    counted = np.array([fleet.kind == "catch" for fleet in setup.data.fleets])
-    weighed = counted & [not fleet.in_numbers for fleet in setup.data.fleets]
-    landings = setup.data.catch[: len(years), :, weighed if weighed.any() else counted].sum(
-        axis=(1, 2)
-    )
+    in_numbers = catch_in_numbers(data)
+    if not in_numbers and (others := [data.fleets[n].name for n in _landing(data, True)]):
+        log.note(
+            f"Catch in numbers ({listing(others)}) is fitted, but is not in the totals of "
+            "reported catch, which are weights. The series dead_catch has every fleet."
+        )
+    landings = data.catch[: len(years), :, _landing(data, in_numbers)].sum(axis=(1, 2))
     table = {"year": years, "landings": landings, "discards": 0.0, "catch": landings}
     return pd.DataFrame(table | {"filled": False})
+
+
+def indices(setup: Setup, years: np.ndarray, log: InputLog) -> pd.DataFrame:
+    rows = index_table(setup.data, setup.last_data_year)
+    rows = rows[rows["year"] <= years[-1]]
+    for name, own in rows[rows["excluded"]].groupby("index", sort=False):
+        log.note(f"The index {name} is not above 0 in {spans(own['year'])}, which is left out.")
+    return rows
 
 
 def samples(setup: Setup) -> dict[str, pd.DataFrame]:
