@@ -74,17 +74,6 @@ class Forecast:
                 changes[field] = mean
         return replace(now, **changes)
 
-    def recruits(self, year: int, now: Conditions, noise: Array, ssb: Array) -> Array:
-        recruits, basis = self.history.recruits, self.settings.recruitment_basis
-        year, times = min(year, self.plan.calendar[-1]), self.settings.recruitment_multiplier
-        if basis <= 1:
-            R = recruits.in_year(year, now).recruits(ssb, noise, recruits.regime(year))
-            return R * times if basis else R
-        if basis == 2:
-            return recruits.virgin.R0 * times * noise
-        past = self.history.within(self.settings.averaged["recruitment"])
-        return mean_of(one.recruits for one in past) * times * noise
-
     @cached_property
     def years(self) -> list[Forecasted]:
         """Each year follows the control rule; a third pass then takes those catches as fixed.
@@ -96,16 +85,11 @@ class Forecast:
         for number in range(min(settings.passes, 2), settings.passes + 1):
             opening, planned, found = self.history.closing, found, []
             for n, year in enumerate(self.plan.forecast_years):
-                random = number >= settings.first_stochastic_pass
-                now, noise = (
-                    self.conditions(opening),
-                    self.history.recruits.noise(year) if random else 1.0,
-                )
-                run = partial(
-                    run_year, opening, now, recruit=partial(self.recruits, year, now, noise)
-                )
+                now, noisy = self.conditions(opening), number >= settings.first_stochastic_pass
+                recruit = partial(self.history.recruits.realised, year, now=now, noisy=noisy)
+                run = partial(run_year, opening, now, recruit=recruit)
                 if planned:
-                    fisher = partial(self._take, now, planned[n], self._error(n) if random else 1.0)
+                    fisher = partial(self._take, now, planned[n], self._error(n))
                     found.append(replace(planned[n], year=run(fisher)))
                 else:
                     found.append(self._plan(n, now, run, by_rule=number > 1))

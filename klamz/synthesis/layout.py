@@ -40,8 +40,9 @@ class Layout:
         )
         months = self.morphs["month"].to_numpy()
         self.settling_season, self.settling_time = np.transpose([self.season_of(m) for m in months])
-        self.settling_age = self.settling_age + ((months - 1) // 12).astype(int)
-        self._settled_at = self.settling_age + (months - 1) % 12 / 12
+        self.next_year = months < data.spawning_month
+        """Whether a morph settles in the year after it is spawned, whatever its age then."""
+        self.settling_date = (months - 1) / 12
         self.shape = (self.areas, len(self.morphs), len(self.ages))
         self.cells = int(np.prod(self.shape))
         self.cell_area, self.cell_morph, self.cell_age = np.indices(self.shape).reshape(3, -1)
@@ -52,14 +53,29 @@ class Layout:
 
     def season_of(self, month: float) -> tuple[int, float]:
         """The season that holds this month, and the time in years since it began."""
-        time = (month - 1) % 12 / 12
+        time = (month - 1) / 12
         season = int(np.searchsorted(self.starts, time + 1e-9, side="right")) - 1
         return season, max(time - self.starts[season], 0.0)
 
     def real_age(self, season: int, elapsed: float = 0.0) -> np.ndarray:
         """τ (morphs, ages): years since settlement, which is negative before it."""
-        tau = self.ages + self.starts[season] + elapsed - self._settled_at[:, None]
+        tau = (
+            self.ages
+            + self.starts[season]
+            + elapsed
+            - (self.settling_age + self.settling_date)[:, None]
+        )
         return tau.round(10)
+
+    def on_curve(self, season: int, a3: float) -> np.ndarray:
+        """(morphs, ages): whose length comes from L₁ and this year's curve, not from increments.
+
+        That lasts until a fish of age 1 or more has begun a season's last sub-season older than a₃.
+        """
+        ends = [self.real_age(s, self.elapsed(s, self.subseasons - 1)) for s in range(self.seasons)]
+        past = (np.stack(ends, axis=2) > a3) & (self.ages[:, None] > 0)
+        before = np.cumsum(past.reshape(len(past), -1), axis=1).reshape(past.shape) - past
+        return (before[..., season] == 0) & (self.ages < self.ages[-1])
 
     def elapsed(self, season: int, subseason: int) -> float:
         """Years from the start of a season to the start of one of its sub-seasons."""

@@ -48,13 +48,15 @@ class Plan:
         self.catch = data.catch[:, :, self.layout.fishing]
 
     def _bias_adjustment(self, phases: Mapping[str, int], sampling: bool) -> dict[int, float]:
-        """b, in each year that has an estimated deviation."""
+        """b, in each year whose deviation is estimated, or given in the control file."""
         settings, found = self.control.recruitment, {}
         most, last = settings.most_adjustment, self.data.last_year
         for vector in filter(None, (settings.early, settings.main, settings.late)):
-            if phases[vector.label] < 0 or most == -3 or settings.curve == 4:
+            if most == -3 or settings.curve == 4:
                 continue
             for year in vector.years.tolist():
+                if phases[vector.label] < 0 and year not in settings.listed_years:
+                    continue
                 if sampling or most == -1:
                     found[year] = 1.0
                 elif year <= last:

@@ -77,6 +77,10 @@ class Values:
             z = variation.deviation_path(sigma * self(how.deviations), rho, how.deviation_link)
             scale = {1: "log", 5: "logit"}.get(how.deviation_link, "plain")
             value = variation.shifted(value, linear(z, _deviations(line, years)), scale, bounds)
+            if how.carried_forward:  # with that year's blocks and environment too
+                value = linear(
+                    value, 1.0 * (years[:, None] == years.clip(max=how.deviations.years[-1]))
+                )
         return value
 
     def mean(self, line: Line, span: tuple[int, int]) -> Array:

@@ -87,6 +87,7 @@ def made_up_data(**changes):
         "first_year": 2001,
         "last_year": 2010,
         "durations": np.ones(1),
+        "spawning_month": 1.0,
         "sexes": 1,
         "oldest": 5,
         "areas": 1,
@@ -119,7 +120,10 @@ def text(**parts):
 def read_text(folder, content, data=None, last_data_year=2010, last_phase=99):
     """The control file, and the notes on it."""
     (folder / "control.ss").write_text(content)
-    log, forecast = InputLog(), SimpleNamespace(option=1, years=2, implementation_sd=0)
+    log, forecast = (
+        InputLog(),
+        SimpleNamespace(option=1, years=2, implementation_sd=0, recruitment_basis=0),
+    )
     data = data or made_up_data()
     control = read_control(folder / "control.ss", log, data, forecast, last_data_year, last_phase)
     return control, " ".join(log.notes)

@@ -89,6 +89,10 @@ class Recruitment:
     main: Vector | None
     late: Vector | None
     """The late and forecast years together."""
+    last_main_year: int
+    """Also of a model without deviations."""
+    listed_years: list[int]
+    """Those whose deviation the file gives. They have a bias adjustment even if they are fixed."""
     implementation_errors: Vector | None
     late_weight: float
     ramp_years: tuple[float, float, float, float]

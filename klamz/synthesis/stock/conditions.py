@@ -12,7 +12,8 @@ from klamz.synthesis.equilibrium import PerRecruit, per_recruit
 from klamz.synthesis.setup.run import Span
 from klamz.synthesis.stock.gear import Curves, Gear
 from klamz.synthesis.stock.lengths import Lengths
-from klamz.synthesis.stock.life import Life, routes, settlement_shares
+from klamz.synthesis.stock.life import Life
+from klamz.synthesis.stock.places import routes, settlement_shares
 from klamz.synthesis.values import Values
 
 
@@ -29,12 +30,21 @@ class Conditions:
     @cached_property
     def settlers(self) -> list[Array]:
         """Per recruit. Those who settle within a season enter at its start, raised by e^(M d)."""
-        layout, found = self.life.layout, []
+        return [self._entering(season, M) for season, M in enumerate(self.M)]
+
+    @cached_property
+    def born(self) -> list[Array]:
+        """The settlers of a real year, whose M over that delay is the spawning season's."""
+        layout = self.life.layout
+        if layout.seasons == 1 or not layout.settling_time.any():
+            return self.settlers
+        return [self._entering(s, self.M[layout.spawning_season]) for s in range(layout.seasons)]
+
+    def _entering(self, season: int, M: Array) -> Array:
+        layout = self.life.layout
         delay = layout.settling_time[layout.cell_morph]
-        for season, M in enumerate(self.M):
-            arriving = self.shares * (layout.settling_season[layout.cell_morph] == season)
-            found.append(arriving * np.exp(M * delay) if delay.any() else arriving)
-        return found
+        arriving = self.shares * (layout.settling_season[layout.cell_morph] == season)
+        return arriving * np.exp(M * delay) if delay.any() else arriving
 
     def equilibrium(self, F: list[Array] | None = None) -> PerRecruit:
         """The stock per recruit, when each season is fished at F (batch, n, fleets)."""

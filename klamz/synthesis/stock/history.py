@@ -39,19 +39,26 @@ class History:
             for s in range(layout.seasons)
         ]
         self.initial = self.first.equilibrium(self.initial_F) if given else self.first.unfished
-        R = virgin.R0
-        if plan.control.recruitment.steepness_in_equilibrium:
-            R = virgin.equilibrium(self.initial.spawners)
-        regime = self.recruits.regime(plan.years[0] - 1)
-        self.initial_recruits, self.unfished_recruits = R * regime, virgin.R0 * regime
+        settings, before = plan.control.recruitment, plan.years[0] - 1
+        R0 = virgin.R0
+        if settings.lines[0].variation:
+            R0 = np.expand_dims(np.exp(self.values.at(settings.lines[0], before)), 2)
+        R = virgin.equilibrium(self.initial.spawners) if settings.steepness_in_equilibrium else R0
+        regime = self.recruits.regime(before) if settings.regime.variation else 1.0
+        self.initial_recruits, self.unfished_recruits = R * regime, R0 * regime
 
     def opening_from(self, stock: PerRecruit, R: Array) -> Opening:
-        """The first year: an equilibrium with R recruits, and each age's own deviation."""
-        plan, layout = self.plan, self.layout
-        N = (stock.N[0] - self.first.settlers[0]) * R * self.recruits.initial_noise()
-        before = range(plan.years[0] - 1, plan.years[0] - 1 - layout.settling_age.max(), -1)
-        earlier = tuple(R * self.recruits.noise(year) for year in before)
-        return Opening(plan.years[0], N, earlier, self.almanac.first_lengths)
+        """The first year: an equilibrium with R recruits, and each age's own deviation.
+
+        Of last year's recruits, only those that settle in the first season have a deviation.
+        """
+        layout, settlers, noise = self.layout, self.first.settlers, self.recruits.initial_noise()
+        N = (stock.N[0] - settlers[0]) * R * noise
+        late = layout.next_year[layout.cell_morph]
+        waiting = tuple(
+            x * late * R * (1.0 if s else noise) for s, x in enumerate(settlers) if late.any()
+        )
+        return Opening(self.plan.years[0], N, waiting, self.almanac.first_lengths)
 
     @cached_property
     def years(self) -> list[Year]:
@@ -60,7 +67,7 @@ class History:
             now = self.almanac.of(year, self.almanac.lengths(year, opening.lengths))
             recruit = partial(self.recruits.realised, year, now=now)
             found.append(run_year(opening, now, partial(self._fish, year, now), recruit))
-            opening = found[-1].following()
+            self.recruits.past[year], opening = found[-1].recruits, found[-1].following()
         return found
 
     @cached_property

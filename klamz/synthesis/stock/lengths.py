@@ -100,19 +100,22 @@ class Lengths(Keys):
         return x if self.power is None else np.exp(np.log(x) / self.power)
 
     def _k_at_age(self) -> Array:
-        """A multiplier holds from its age upward (option 3), or downward (4 and 5)."""
+        """A multiplier holds from its age upward (option 3), downward (4), or at it alone (5)."""
         option, ages, k = self.biology.growth_option, self.layout.ages, self.base_k
         if option in (3, 4, 5):
             for age, multiplier in zip(self.biology.k_ages, self.extra, strict=True):
                 changed = (self.base_k if option == 5 else k) * multiplier
-                reached = ages >= age if option == 3 else ages <= age
+                reached = {3: ages >= age, 4: ages <= age, 5: ages == age}[option]
                 k = k + reached * (changed - k)
         return k
 
     def _from_L1(self, tau: Array) -> Array:
-        """The curve itself, for fish that had not reached a₃ when the season began."""
+        """The curve itself, for fish that do not yet grow by increments."""
         since = np.maximum(tau - self.a3, 0)
-        curve = growth.von_bertalanffy(self._raised(self.cohort_L1), self.limit, self.k * since)
+        L1 = self.cohort_L1 if self.power is None else self._raised(self.L1)
+        curve = growth.von_bertalanffy(L1, self.limit, self.k * since)
+        if self.biology.cohort_growth.variation:
+            curve = L1 + (curve - L1) * self.pace
         if not (tau < self.a3).any():
             return self._rooted(curve)
         line = growth.early_length(tau, self.cohort_L1, self.a3, self.layout.edges[0])
@@ -125,10 +128,13 @@ class Lengths(Keys):
         elif self.k.shape[-1] == 1:
             L = self._from_L1(tau)
         else:
-            growing = np.clip(tau + 1 - self.a3, 0, 1)
-            kt = linear(self.k * growing, np.triu(np.ones((len(ages), len(ages))), k=1))
+            young = self.layout.on_curve(0, self.a3)
+            turn = np.sum(young, axis=1, keepdims=True) - 1
+            since = np.take_along_axis(tau, turn, 1) - self.a3
+            kt = linear(self.k * (ages >= turn), np.triu(np.ones((len(ages), len(ages))), k=1))
+            kt = kt + part(self.k, (..., slice(1))) * since
             curve = growth.von_bertalanffy(self.L1, self.limit, kt)
-            L = np.where(tau < self.a3, self._from_L1(tau), curve)
+            L = np.where(young, self._from_L1(tau), curve)
         if self.biology.plus_decay in (-998, -997):
             return L
         last, decay = part(L, _OLDEST), self.biology.plus_decay
@@ -136,7 +142,7 @@ class Lengths(Keys):
         return L + (ages == ages[-1]) * (plus - last)
 
     def _after(self, season: int, elapsed: float, whole: bool = False) -> Array:
-        L, began = self.start(season), self.layout.real_age(season)
+        L = self.start(season)
         if not elapsed:
             return L
         tau = self.layout.real_age(season, elapsed)
@@ -146,19 +152,29 @@ class Lengths(Keys):
             return L + elapsed * (growth.cessation(at + 1, *shape) - growth.cessation(at, *shape))
         x = self._raised(L)
         gap, share = self.limit - x, (1 - np.exp(-self.k * elapsed)) * self.pace
-        if not self.changing:
+        if not self.changing or self.power is not None:
             step = gap * share
         elif whole:
             step = growth.without_shrinking(gap) * share
         else:
             step = growth.without_shrinking(gap * share)
-        grown = self._rooted(x + step)
-        return (
-            np.where(began < self.a3, self._from_L1(tau), grown) if began.min() < self.a3 else grown
+        return self._curved(self._rooted(x + step), season, tau)
+
+    def _curved(self, L: Array, season: int, tau: Array) -> Array:
+        """With constant growth, increments from a₃ on and the curve itself are the same."""
+        steady = not (self.changing or self.biology.k_ages or self.biology.cohort_growth.variation)
+        young = (
+            self.layout.real_age(season) < self.a3
+            if steady
+            else self.layout.on_curve(season, self.a3)
         )
+        return np.where(young, self._from_L1(tau), L) if young.any() else L
 
     def _start(self, season: int) -> Array:
-        return self._ended(season - 1) if season else self.opening
+        L = self._ended(season - 1) if season else self.opening
+        if self.biology.growth_option == _CESSATION or not (self.changing or self.biology.k_ages):
+            return L
+        return self._curved(L, season, self.layout.real_age(season))
 
     def _ended(self, season: int) -> Array:
         return self._after(season, self.layout.durations[season], whole=True)

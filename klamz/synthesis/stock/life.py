@@ -6,10 +6,11 @@ from functools import cache, cached_property
 import autograd.numpy as np
 import numpy
 
-from klamz.estimate.arrays import Array, linear, part, weighted_sum
-from klamz.estimate.stacking import joined, product
+from klamz.estimate.arrays import Array, part
+from klamz.estimate.stacking import product
 from klamz.synthesis import biology as equations
 from klamz.synthesis.stock.lengths import Keys, Lengths, averaged
+from klamz.synthesis.stock.mortality import natural_mortality
 from klamz.synthesis.stock.traits import traits
 from klamz.synthesis.values import Values
 
@@ -60,7 +61,7 @@ class Life:
             mature = equations.maturity(x, *traits(self.values, "maturity", self.year))
         elif option in (3, 6) and biology.maturity_table is not None:
             mature = biology.maturity_table[None, layout.pattern]
-        old_enough = (layout.ages >= biology.first_mature_age) | (option == 3)
+        old_enough = layout.ages >= biology.first_mature_age
         return (mature, old_enough) if option in (1, 6) else (1.0, mature * old_enough)
 
     @cached_property
@@ -85,26 +86,8 @@ class Life:
         return self.layout.everywhere(self.fecundity)
 
     def _M(self, season: int) -> Array:
-        biology, layout, option = self.biology, self.layout, self.biology.M_option
-        tau = np.maximum(layout.real_age(season), 0)
-        if biology.M_table is not None:
-            table = biology.M_table[layout.sex, layout.pattern]
-            if option == 4:
-                table = [numpy.interp(t, layout.ages, M) for t, M in zip(tau, table, strict=True)]
-            return numpy.array(table)[None]
-        p = traits(self.values, "M", self.year)
-        if option == 0:
-            return p[0] + 0 * tau
-        if option == 1:
-            hats = [numpy.interp(tau, biology.M_ages, row) for row in numpy.eye(len(p))]
-            return sum(M * hat for M, hat in zip(p, hats, strict=True))
-        now = self.lengths
-        assert isinstance(now, Lengths)
-        shape = equations.lorenzen(now.mean(season, layout.middle), now.L_inf, now.oldest_k)
-        reference = now.first if option == 2 else now
-        at_reference = equations.lorenzen(reference.mean(0, layout.middle), now.L_inf, now.oldest_k)
-        span = (layout.ages >= int(biology.M_ages[0])) & (layout.ages <= int(biology.M_ages[-1]))
-        return p[0] * shape / np.expand_dims(weighted_sum(at_reference, span / span.sum()), 2)
+        assert isinstance(self.lengths, Lengths)
+        return natural_mortality(self.values, self.year, season, self.lengths)
 
 
 def mean_life(years: Sequence[Life]) -> Life:
@@ -124,56 +107,3 @@ def mean_life(years: Sequence[Life]) -> Life:
     if life.table:
         life.fleet_weights = lambda season: mean(lambda x: x.fleet_weights(season))  # type: ignore[method-assign]
     return life
-
-
-def settlement_shares(values: Values, year: int) -> Array:
-    """(batch, 1, cells): the share of a year's recruits that settles in each cell."""
-    biology, layout = values.plan.control.biology, values.plan.layout
-    morphs, weights, places = layout.morphs, [], []
-    arriving = (layout.ages == layout.settling_age[:, None]) * biology.platoon_shares[
-        layout.platoon, None
-    ]
-    for event in biology.settlements:
-        weight = np.exp(sum((values.at(line, year) for line in event.lines), np.zeros((1, 1))))
-        female = values.at(biology.female_fractions[event.pattern], year)
-        born = (morphs[["pattern", "age", "month"]] == (event.pattern, event.age, event.month)).all(
-            axis=1
-        )
-        for sex, fraction in enumerate([female, 1 - female] if layout.sexes == 2 else [1.0]):
-            weights.append(weight * fraction)
-            cells = numpy.zeros(layout.shape)
-            cells[event.area] = arriving * (born.to_numpy() & (layout.sex == sex))[:, None]
-            places.append(cells.ravel())
-    every = joined(weights, axis=1)
-    return np.expand_dims(
-        linear(every / np.sum(every, axis=1, keepdims=True), numpy.array(places)), 1
-    )
-
-
-def routes(values: Values, year: int, season: int) -> Array | None:
-    """(batch, 1, source, destination, morphs × ages): the shares that move after this season."""
-    biology, layout = values.plan.control.biology, values.plan.layout
-    if not (moves := [move for move in biology.moves if move.season == season]):
-        return None
-    shape, ages = (layout.areas, *layout.shape), layout.ages + layout.starts[season]
-    open_routes = numpy.zeros(shape) + numpy.eye(layout.areas)[:, :, None, None]
-    p, effects = [], []
-    for move in moves:
-        route = move.source, move.destination, layout.pattern == move.pattern
-        if move.source != move.destination:
-            duration = layout.durations[season] if layout.seasons > 1 else 1.0
-            open_routes[route] = duration * (ages >= biology.first_moving_age)
-        first, last = move.ages
-        later = (
-            numpy.clip((ages - first) / (last - first), 0, 1)
-            if last > first
-            else 1.0 * (ages > first)
-        )
-        for line, share in zip(move.lines, (1 - later, later), strict=True):
-            effect = numpy.zeros(shape)
-            effect[route] = share
-            p.append(values.at(line, year))
-            effects.append(effect.ravel())
-    log_weights = np.reshape(linear(joined(p, axis=1), numpy.array(effects)), (-1, *shape))
-    shares = equations.movement(log_weights, open_routes)
-    return np.reshape(shares, (len(shares), 1, layout.areas, layout.areas, -1))

@@ -8,7 +8,7 @@ import numpy
 from klamz.estimate.arrays import Array, linear
 from klamz.estimate.stacking import joined, pick
 from klamz.synthesis.recruitment import Curve
-from klamz.synthesis.stock.conditions import Conditions
+from klamz.synthesis.stock.conditions import Conditions, mean_of
 from klamz.synthesis.values import Values
 
 
@@ -22,9 +22,13 @@ class Recruits:
             self.plan.years[0] - self.plan.data.oldest, self.plan.calendar[-1] + 1
         )
         self.curve = cache(self._curve)
+        self.past: dict[int, Array] = {}
+        """The recruits of the years run so far."""
         self.virgin = self.through([values(line) for line in settings.lines], first)
         if settings.curve == 10:
             values.replace(settings.lines[0], np.log(self.virgin.R0[:, 0]))
+            gain = (np.exp(self.virgin.shape[0]) * first.unfished.spawners)[:, 0]
+            values.replace(settings.lines[1], gain / (4 + gain))
 
     def through(self, p: list[Array], conditions: Conditions) -> Curve:
         """The curve with these parameters, and the spawners per recruit of these conditions."""
@@ -62,8 +66,14 @@ class Recruits:
 
     @cached_property
     def _noise(self) -> Array:
-        from_R0 = self.settings.deviation_type >= 3
-        return np.expand_dims(np.exp(self.deviations - (0 if from_R0 else self.bias)), 1)
+        """Deviations from R₀ (types 3 and 4) and from mean recruits have no bias adjustment."""
+        unadjusted = numpy.where(
+            self.years <= self.settings.last_main_year,
+            self.settings.deviation_type >= 3,
+            self.plan.setup.forecast.recruitment_basis == 4,
+        )
+        bias = self.bias * ~unadjusted if unadjusted.any() else self.bias
+        return np.expand_dims(np.exp(self.deviations - bias), 1)
 
     def noise(self, year: int) -> Array:
         return pick(self._noise, (..., slice(year - self.years[0], year - self.years[0] + 1)))
@@ -77,14 +87,26 @@ class Recruits:
             )
         return np.expand_dims(np.exp(shift), 2)
 
-    def realised(self, year: int, ssb: Array, now: Conditions) -> Array:
-        curve, main = self.in_year(year, now), self.settings.main
-        if self.settings.deviation_type >= 3 and main and main.years[0] <= year <= main.years[-1]:
-            return curve.R0 * self.noise(year)
-        return curve.recruits(ssb, self.noise(year), self.regime(year))
+    def realised(self, year: int, ssb: Array, now: Conditions, noisy: bool = True) -> Array:
+        """After the main deviations the forecast file's basis holds, even in years with data."""
+        settings, forecast = self.settings, self.plan.setup.forecast
+        curve, noise = self.in_year(year, now), self.noise(year) if noisy else 1.0
+        late = year > settings.last_main_year
+        basis, times = forecast.recruitment_basis if late else 0, forecast.recruitment_multiplier
+        first = settings.early or settings.main
+        if settings.deviation_type >= 3 and first and year >= first.years[0] and not late:
+            return curve.R0 * noise
+        if basis <= 1:
+            R = curve.recruits(ssb, noise, self.regime(year))
+            return R * times if basis else R
+        if basis == 2:
+            return curve.R0 * times * noise
+        start, end = (min(y, settings.last_main_year) for y in forecast.averaged["recruitment"])
+        return mean_of(self.past[y] for y in range(start, end + 1)) * times * noise
 
     def initial_noise(self) -> Array:
-        """(batch, 1, cells): each age's deviation in the first year, from the year of its birth."""
-        layout = self.plan.layout
-        born = 1.0 * (self.years[:, None] == self.plan.years[0] - layout.cell_age)
-        return linear(self._noise, born)
+        """(batch, 1, cells): from age 1 on, the deviation of the year of its birth."""
+        age = self.plan.layout.cell_age
+        born = 1.0 * (self.years[:, None] == self.plan.years[0] - age) * (age > 0)
+        noise = linear(self._noise, born)
+        return noise + (age == 0) if self.plan.layout.next_year.any() else noise

@@ -9,7 +9,11 @@ from klamz.synthesis.values import Values
 
 
 def traits(values: Values, kind: str, year: int) -> list[Array]:
-    """The "M", "growth", "spread", "weight", "maturity" or "fecundity" lines, with any offsets."""
+    """The "M", "growth", "spread", "weight", "maturity" or "fecundity" lines, with any offsets.
+
+    Without offsets, a male's 0 stands for the female's value; a spread of 0 or a negative M, for
+    the first females'. Multipliers on k are never offsets.
+    """
     biology, layout = values.plan.control.biology, values.plan.layout
     option = biology.offset_option if kind in ("M", "growth", "spread") else 0
     found: list[list[Array]] = []
@@ -17,13 +21,17 @@ def traits(values: Values, kind: str, year: int) -> list[Array]:
         for pattern, life in enumerate(of_sex):
             lines = getattr(life, kind)
             own = [values.at(line, year) for line in lines] if lines or not sex else found[pattern]
-            if option == 1 and sex:
+            if option == 1 and found:
                 for n, line in enumerate(lines):
-                    if not isbox(values(line)) and not values(line).any():
+                    if isbox(value := values(line)):
+                        continue
+                    if (kind == "spread" and (value <= 0).all()) or (kind == "M" and (value < 0).all()):
+                        own[n] = found[0][n]
+                    elif sex and not value.any():
                         own[n] = found[pattern][n]
             elif option > 1:
                 chained = option == 3 and kind != "growth"
-                for n in range(len(own)):
+                for n in range(3 if kind == "growth" and biology.k_ages else len(own)):
                     if chained and n:
                         own[n] = own[n - 1] * np.exp(own[n])
                     elif found:

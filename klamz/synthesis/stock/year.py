@@ -40,8 +40,8 @@ class Opening:
 
     year: int
     N: Array
-    recruits: tuple[Array, ...]
-    """Of the years before, latest first, for fish that settle after their first New Year."""
+    waiting: tuple[Array, ...]
+    """By season, the fish of last year's spawning that settle this year, if any do."""
     lengths: Lengths
     """Last year's."""
 
@@ -71,8 +71,9 @@ class Year:
                 part(np.reshape(self.seasons[-1].N, (-1, *layout.shape)), (slice(None), 0))
             )
         N = moved(birthday(self.survivors, len(layout.ages)), self.conditions.routes[-1])
-        earlier = (self.recruits, *self.opening.recruits)[: layout.settling_age.max()]
-        return Opening(self.opening.year + 1, N, earlier, lengths)
+        late = layout.next_year[layout.cell_morph]
+        waiting = tuple(x * late * self.recruits for x in self.conditions.born if late.any())
+        return Opening(self.opening.year + 1, N, waiting, lengths)
 
 
 def per_recruit_year(now: Conditions, stock: PerRecruit, F: list[Array]) -> Year:
@@ -94,13 +95,7 @@ def run_year(
     """`recruit` turns the year's spawning output into its recruits."""
     life, layout = now.life, now.life.layout
     N, seasons, spawners, ssb, R = opening.N, [], None, None, None
-    lag = layout.settling_age[layout.cell_morph]
-
-    def settling(season: int, recruits: Array, years_ago: int) -> Array:
-        if not ((layout.settling_season == season) & (layout.settling_age == years_ago)).any():
-            return 0.0
-        arriving = now.settlers[season] * recruits
-        return arriving * (lag == years_ago) if lag.any() else arriving
+    prompt = ~layout.next_year
 
     def spawn(mature: Array) -> tuple[Array, Array, Array]:
         spawners = mature * life.cell_fecundity
@@ -108,13 +103,14 @@ def run_year(
         return spawners, ssb, recruit(ssb)
 
     for season, duration in enumerate(layout.durations):
-        for years_ago, recruits in enumerate(opening.recruits, start=1):
-            N = N + settling(season, recruits, years_ago)
+        if opening.waiting:
+            N = N + opening.waiting[season]
         spawning = season == layout.spawning_season
         if spawning and not layout.spawning_time:
             spawners, ssb, R = spawn(N)
-        if R is not None:
-            N = N + settling(season, R, 0)
+        if (prompt & (layout.settling_season == season)).any():
+            born = now.born[season]
+            N = N + R * (born if prompt.all() else born * prompt[layout.cell_morph])
         M, gear = now.M[season], now.gear[season]
         F, penalty = fisher(season, N, ssb)
         load = product(F, gear.dead)
@@ -127,7 +123,6 @@ def run_year(
         exposed = N * exposure
         if spawning and layout.spawning_time:
             spawners, ssb, R = spawn(N * np.exp(-layout.spawning_time * Z))
-            N = N + settling(season, R, 0)
         seasons.append(Season(gear, N, F, load, Z, exposure, exposed, penalty))
         N = N * np.exp(-duration * Z)
         if season < layout.seasons - 1:

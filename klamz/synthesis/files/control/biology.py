@@ -57,7 +57,7 @@ def read_biology(reader: Reader) -> Biology:
         platoon_shares=platoon_shares,
         platoon_ratio=ratio_draft.line if ratio_draft else ratio,
         settlements=structure.with_lines(settlements, shares),
-        moves=structure.with_lines(moves, rates),
+        moves=structure.with_lines(moves, structure.share_rates(rates)),
         first_moving_age=first_moving_age,
         M_option=mortality.option,
         M_ages=mortality.ages,

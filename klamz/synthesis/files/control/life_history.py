@@ -66,6 +66,10 @@ def read_mortality(reader: Reader, patterns: int) -> Mortality:
         ages = words.numbers({0: 0, 2: 1, 6: 2}[option], "a reference age for M", 0, data.oldest)
     if np.any(np.diff(ages) < 0) or (option == 1 and np.any(np.diff(ages) == 0)):
         raise words.error("the ages for M must rise")
+    if option == 6:
+        words.note(
+            "M option 6 is Lorenzen's curve; SS3 3.30.25 has a sign error there, since fixed."
+        )
     return Mortality(option, ages.tolist(), None)
 
 
@@ -83,7 +87,8 @@ def read_growth(reader: Reader) -> Growth:
         raise words.error(f"the decay in the plus group cannot be {decay:g}")
     words.number("the unused growth setting")
     count = words.integer("the number of multipliers on k", 0, oldest) if 3 <= option <= 5 else 0
-    k_ages = [words.integer("the age of a multiplier on k", 0, oldest) for _ in range(count)]
+    span = int(option == 3), oldest - (option == 4)  # the base k belongs to the age left out
+    k_ages = [words.integer("the age of a multiplier on k", *span) for _ in range(count)]
     if k_ages != sorted(set(k_ages), reverse=option != 3):
         raise words.error(f"the ages of the multipliers must {'rise' if option == 3 else 'fall'}")
     return Growth(option, ages, decay, k_ages)

@@ -79,7 +79,12 @@ def read_recruitment(reader: Reader, forecast: Forecast) -> Recruitment:
         labels = [f"Impl_err_{year}" for year in years]
         errors = reader.vector("Fcast_impl_error", labels, years, (-1.0, 1.0), late_phase)
         reader.store(errors.label, [errors])
-    _read_values(reader, options.listed, [era for era in (early, main, late) if era])
+    listed = _read_values(reader, options.listed, [era for era in (early, main, late) if era])
+    last_main_year = main_years.stop - 1
+    if forecast.recruitment_basis == 4 and forecast.averaged["recruitment"][1] > last_main_year:
+        if last_main_year < data.first_year:
+            raise words.error("the forecast's mean recruitment has no main deviations to average")
+        words.note(f"the years of the forecast's mean recruitment are cut at {last_main_year}.")
     return Recruitment(
         curve=curve,
         steepness_in_equilibrium=steepness_in_equilibrium,
@@ -91,6 +96,8 @@ def read_recruitment(reader: Reader, forecast: Forecast) -> Recruitment:
         early=early,
         main=main,
         late=late,
+        last_main_year=last_main_year,
+        listed_years=listed,
         implementation_errors=errors,
         late_weight=options.late_weight,
         ramp_years=options.ramp_years,
@@ -177,8 +184,8 @@ def _deviations(
     return vector
 
 
-def _read_values(reader: Reader, count: int, eras: list[Vector]) -> None:
-    words = reader.words
+def _read_values(reader: Reader, count: int, eras: list[Vector]) -> list[int]:
+    words, listed = reader.words, []
     by_year = {year: era for era in eras for year in era.years.tolist()}
     for _ in range(count):
         year = words.integer("the year of a recruitment deviation")
@@ -187,5 +194,7 @@ def _read_values(reader: Reader, count: int, eras: list[Vector]) -> None:
         value = words.number(f"the recruitment deviation of {year}", *bounds)
         if era:
             era.values[year - era.years[0]] = value
+            listed.append(year)
         else:
             words.note("recruitment deviations listed for years that have none are left out.")
+    return listed

@@ -9,6 +9,7 @@ from klamz import limits
 from klamz.synthesis.files.control.lines import Draft, Reader
 from klamz.synthesis.files.words import Words
 from klamz.synthesis.setup.control import Move, Settlement
+from klamz.synthesis.setup.data import DataFile
 
 _Item = TypeVar("_Item", Move, Settlement)
 _PLATOON_SHARES = {3: [0.15, 0.70, 0.15], 5: [0.031, 0.237, 0.464, 0.237, 0.031]}
@@ -49,7 +50,18 @@ def read_settlements(reader: Reader, patterns: int) -> tuple[int, list[Settlemen
         if event in events:
             raise words.error("this settlement event is listed twice")
         events.append(event)
+        if _follows_spawning_in_its_season(data, month):
+            raise words.error(
+                "fish cannot settle in the season of their spawning, unless it starts the season",
+                "Spawn at the start of the season, or settle in a later one",
+            )
     return method, events or [Settlement(0, 1.0, 0, 0, [])]
+
+
+def _follows_spawning_in_its_season(data: DataFile, month: float) -> bool:
+    starts = 1 + 12 * (np.cumsum(data.durations) - data.durations)
+    spawning, settling = (starts[starts <= m + 1e-8][-1] for m in (data.spawning_month, month))
+    return spawning == settling and month >= data.spawning_month > spawning + 1e-8
 
 
 def read_shares(
@@ -94,6 +106,15 @@ def read_moves(reader: Reader, patterns: int) -> tuple[list[Move], float]:
 def read_rates(reader: Reader, move: Move) -> list[Draft]:
     route = f"{move.season + 1}_GP_{move.pattern + 1}from_{move.source + 1}"
     return [reader.draft(f"MoveParm_{end}_seas_{route}to_{move.destination + 1}") for end in "AB"]
+
+
+def share_rates(rates: list[list[Draft]]) -> list[list[Draft]]:
+    """A value of −9999 stands for the first route's, and a second value of −9998 for its first."""
+    shared = []
+    for own in rates:
+        young, old = (rates[0][n] if x.line.value == -9999 else x for n, x in enumerate(own))
+        shared.append([young, young if old.line.value == -9998 else old])
+    return shared
 
 
 def with_lines(items: list[_Item], drafts: list[list[Draft]]) -> list[_Item]:
