@@ -15,9 +15,9 @@ def misfit(residual: Array, sd: Array, df: float = 0.0, with_log_sd: bool = Fals
 
 
 def truncated_misfit(observed: Array, expected: Array, sd: Array) -> Array:
-    """The normal's, for a fraction: the log of the mass between 0 and 1 is added."""
+    """The normal's, for a fraction, less the log of the mass between 0 and 1. The sign is SS3's."""
     inside = normal_cdf((1 - expected) / sd) - normal_cdf(-expected / sd)
-    return misfit(observed - expected, sd) + np.log(inside)
+    return misfit(observed - expected, sd) - np.log(inside)
 
 
 def catch_misfit(observed: Array, expected: Array, se: Array) -> Array:

@@ -7,12 +7,12 @@ import autograd.numpy as np
 import numpy
 import pandas as pd
 
-from klamz.estimate.arrays import Array, Data, columns, linear, part, weighted_sum
+from klamz.estimate.arrays import Array, Data, columns, linear, part, untraced, weighted_sum
 from klamz.estimate.stacking import joined
 from klamz.likelihood import Term
 from klamz.synthesis.likelihoods import misfit, truncated_misfit
-from klamz.synthesis.observations.base import Observed
-from klamz.synthesis.observations.compositions import as_read, sexes_recorded
+from klamz.synthesis.observations.base import Observed, positive
+from klamz.synthesis.observations.compositions import as_read
 from klamz.synthesis.observations.sampling import Design, Sample, pooling
 from klamz.synthesis.stock.history import History
 
@@ -36,7 +36,8 @@ class _Amounts(Observed):
         every, found = self.expected(history), {}
         for key, _, at in self.by_fleet():
             expected, error = columns(every, at), self.error[at.start]
-            expected = np.log(expected) if error == _LOGNORMAL else expected
+            if error == _LOGNORMAL:
+                expected = np.log(np.where(untraced(expected) > 0, expected, 1e-100))
             if error == _TRUNCATED:
                 each = truncated_misfit(data[key], expected, self.sd[at])
             else:
@@ -63,13 +64,37 @@ class Discards(_Amounts):
         super().__init__(model, "discard", model.plan.data.discards.rows)
         fleets, value = self.plan.data.fleets, self.rows["value"].to_numpy()
         self.error = numpy.array([fleets[n].discard_error for n in self.fleet])
-        sd = self.rows["se"].to_numpy() * numpy.where(self.error >= 0, value, 1.0)
+        as_cv = (self.error >= 0) | (self.error == _TRUNCATED)
+        sd = positive(self.rows["se"].to_numpy()) * numpy.where(as_cv, value, 1.0)
         self.sd = (sd + self.adjustment(2, 0.0)).clip(1e-3)
         self.pooling = pooling(self.rows, "se")
         logged = self.error == _LOGNORMAL
         self.store(
             numpy.where(logged, numpy.log(numpy.where(logged & (value > 0), value, 1.0)), value)
         )
+        when = self.rows["year"] - self.plan.years[0], self.rows["season"]
+        self.idle = self.plan.data.catch[*when, self.fleet] <= 0
+        self._check()
+
+    def _check(self) -> None:
+        fitted, remedy = self.rows["fitted"].to_numpy(), "Make the record's fleet negative"
+        self.reject(
+            fitted & (self.discard_options() == 0),
+            "has discards, and no retention",
+            "Give it a discard option in the control file",
+        )
+        self.reject(
+            fitted & self.idle & (self.error == _LOGNORMAL),
+            "has a lognormal discard in a season with no catch",
+            remedy,
+        )
+        if self.idle.any():
+            self.note("as in SS3, the discard expected in a season with no catch is −1.")
+        if (self.error == _TRUNCATED).any():
+            self.note(
+                "as in SS3, the truncated normal of discards subtracts the log of the mass "
+                "between 0 and 1, where a true density would add it."
+            )
 
     def expected(self, history: History) -> Array:
         plan, found = self.plan, []
@@ -82,6 +107,7 @@ class Discards(_Amounts):
             found.append(linear(part(catch, (slice(None), 0)), numpy.eye(catch.shape[2])[:, cell]))
         fraction = numpy.array([plan.data.fleets[n].discard_units == 2 for n in self.fleet])
         discarded = (found[0] - found[1]) / (fraction * (found[0] + 1e-7) + (1 - fraction))
+        discarded = discarded * ~self.idle - 1.0 * self.idle if self.idle.any() else discarded
         return discarded if self.pooling is None else linear(discarded, self.pooling)
 
     def tables(self, history: History, data: Data) -> dict[str, pd.DataFrame]:
@@ -94,7 +120,7 @@ class BodySizes(_Amounts):
         super().__init__(model, "body_size", model.plan.data.body_sizes.rows)
         value = self.rows["value"].to_numpy()
         self.error = numpy.full(len(value), self.plan.data.body_size_df)
-        self.sd = (self.rows["se"].to_numpy() + self.adjustment(3, 0.0)).clip(1e-3) * value
+        self.sd = positive(self.rows["se"].to_numpy() + self.adjustment(3, 0.0)) * positive(value)
         self.design = Design(self.plan, self.rows, "se")
         self.store(value)
 
@@ -119,27 +145,36 @@ class SizesAtAge(Observed):
         assert records.sizes is not None
         self.design = Design(self.plan, self.rows)
         values, sex = records.values[self.order], self.rows["sex"].to_numpy()
+        if values.shape[1] == 2 and (sex != 3).any():
+            self.note(
+                "as in SS3, mean size at age is of females in the first half of a record and of "
+                "males in the second, whatever its sex code."
+            )
+        if self.plan.setup.weights and self.rows["weight"].any():
+            self.note("mean weight at age is predicted from weight at length, not from wtatage.ss.")
         n = records.sizes[self.order] * self.adjustment(6, 1.0)[:, None, None]
-        self.used = (n > 0) & (values > 0) & sexes_recorded(sex, values.shape[1])[:, :, None]
+        self.used = (n > 0) & (values > 0)
         self.n = numpy.where(self.used, n, 1.0)
         self.reading = as_read(self.plan, self.rows["ageing"].to_numpy())
         self.store(values)
 
     def expected(self, history: History) -> tuple[Array, Array]:
-        """The mean, and its standard error, (batch, records, sexes, ages as read)."""
+        """The mean, and its standard error, (batch, records, sexes, ages as read).
+
+        A super-period averages the means, and keeps each record's own spread.
+        """
         sample, weighed = Sample(self.design, history), self.rows[["weight"]].to_numpy(dtype=float)
         size = self.plan.layout.mid_lengths
         if weighed.any():
             size = weighed * sample.weight_at_length() + (1 - weighed) * size
-        combined, moments = (self.rows["sex"].to_numpy() == 0)[:, None, None], []
-        for x in (None, size, size**2):
-            read = self.reading(self.design.pooled(sample.by_sex(sample.at_age(x))))
-            if combined.any():
-                read = np.where(combined, np.sum(read, axis=2, keepdims=True) + 0 * read, read)
-            moments.append(read + 1e-6)
-        m0, m1, m2 = moments
+        m0, m1, m2 = (
+            self.reading(sample.by_sex(sample.at_age(x))) + 1e-6 for x in (None, size, size**2)
+        )
         variance = np.where(self.used, (m2 - m1**2 / m0) / m0, 1.0)
-        return m1 / m0, (np.sqrt(variance) + 1e-6) / np.sqrt(self.n)
+        mean = m1 / m0
+        if self.design.pooling is not None:
+            mean = np.swapaxes(self.design.pooled(np.swapaxes(mean, 1, 2)), 1, 2)
+        return mean, (np.sqrt(variance) + 1e-6) / np.sqrt(self.n)
 
     def terms(self, history: History, data: Data) -> dict[str, Term]:
         mean, se = self.expected(history)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data
 from klamz.estimate.stacking import joined
 from klamz.likelihood import Term
@@ -14,6 +15,11 @@ from klamz.synthesis.stock.history import History
 
 if TYPE_CHECKING:
     from klamz.synthesis.model import Synthesis
+
+
+def positive(error: np.ndarray) -> np.ndarray:
+    """SS3 puts 0.001 for an error of 0 or less, and leaves a smaller positive one alone."""
+    return np.where(error > 0, error, 1e-3)
 
 
 class Observed(ABC):
@@ -32,6 +38,38 @@ class Observed(ABC):
         self.counts = 1.0 * (rows["fitted"] & model.is_known(rows)).to_numpy()
         self.emphasis = np.array([model.emphases(kind, n, method) for n in self.fleet])
         self.data: dict[str, np.ndarray] = {}
+        self.file, self.log = model.config.data or model.setup.starter.data_file, model.log
+        if "partition" in rows:
+            self._check_partitions()
+
+    def note(self, text: str) -> None:
+        self.log.note(f"{self.file.name}: {text}")
+
+    def reject(self, wrong: np.ndarray, cause: str, remedy: str) -> None:
+        """Raise at the first record that is `wrong`. The `cause` follows its fleet's name."""
+        for at in np.flatnonzero(wrong)[:1]:
+            where = f"{self.file}, line {self.rows['line'].iloc[at]}"
+            raise InputError(where, f"{self.plan.data.fleets[self.fleet[at]].name} {cause}", remedy)
+
+    def discard_options(self) -> np.ndarray:
+        """For each record, its fleet's option, by size or by age, with any mirror followed."""
+        found = []
+        for curves in (self.plan.control.size_curves, self.plan.control.age_curves):
+            options: list[int] = []
+            for option in (curve.discard_option for curve in curves):
+                options.append(options[-option - 1] if option < 0 else option)
+            found.append(options)
+        return np.max(found, axis=0)[self.fleet]
+
+    def _check_partitions(self) -> None:
+        partition, option = self.rows["partition"].to_numpy(), self.discard_options()
+        remedy = "Use partition 0, or change its discard option in the control file"
+        self.reject(
+            (partition == 1) & (option == 0), "has a sample of discards, and no retention", remedy
+        )
+        self.reject(
+            (partition == 2) & (option == 3), "has a sample of landings, and keeps nothing", remedy
+        )
 
     def adjustment(self, factor: int, default: float) -> np.ndarray:
         """The control file's variance adjustment, for each record."""

@@ -44,6 +44,8 @@ class Catches:
         }
         self.columns = [fishing.index(n) for n in self.fleets]
         self.emphases, self.exact = model.emphases, plan.pope_limit is not None
+        if self.exact and plan.data.equilibrium_catch.any():
+            model.log.note("Under Pope's method the equilibrium catch is not fitted.")
         width, at = len(plan.data.fleets), list(self.fleets)
         self.kinds = {
             "catch": (plan.data.catch, plan.control.fishing.catch_se, landings),

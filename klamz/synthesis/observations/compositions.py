@@ -61,7 +61,6 @@ class _Binned(Observed):
 
         super().__init__(model, kind, source.records.rows, method)
         rows, values, self.edges = self.rows, source.records.values[self.order], source.edges
-        self.design = Design(self.plan, rows)
         rules = [source.rules[at] for at in zip(rows["fleet"], rows["partition"], strict=True)]
         each = zip(values, rows["sex"], rules, strict=True)
         target = numpy.array([binning.folding(*record).ravel() for record in each])
@@ -86,9 +85,11 @@ class _Binned(Observed):
         )
         least = [0 if kind == "length" and rule.error else rule.least_n for rule in rules]
         self.n = numpy.maximum(rows["n"].to_numpy() * scale, least)
+        # SS3 weights a super-period by the adjusted sample sizes, except for ages.
+        self.design = Design(self.plan, rows if kind == "age" else rows.assign(n=self.n))
 
     def prepared(self, numbers: Array) -> Array:
-        """Fold, scale to 1, add the constant, and scale to 1 again."""
+        """Fold (batch, records, sexes, bins), scale to 1, add the constant, and scale again."""
         folded = np.reshape(
             linear(np.reshape(numbers, (len(numbers), -1)), self.fold), (-1, *self.shape)
         )
@@ -96,15 +97,12 @@ class _Binned(Observed):
         return folded * (self.rescale / total) + self.constant
 
     @abstractmethod
-    def numbers(self, sample: Sample) -> Array:
-        """(batch, records, sexes, bins)."""
+    def expected(self, sample: Sample) -> Array:
+        """The prepared shares."""
 
     def _fit(self, history: History, data: Data) -> tuple[Array, Array, numpy.ndarray]:
         """The expected shares, each record's likelihood, and the sample size that it acts as."""
-        observed, expected = (
-            self.observed(data),
-            self.prepared(self.numbers(Sample(self.design, history))),
-        )
+        observed, expected = self.observed(data), self.expected(Sample(self.design, history))
         plain = self.error == 0
         each = (
             compositions.divergence(observed, expected) * (self.n * plain) if plain.any() else 0.0
@@ -168,10 +166,15 @@ class LengthCompositions(_Binned):
     def __init__(self, model: "Synthesis") -> None:
         super().__init__(model, "length", model.plan.data.lengths, 4)
         self.to_bins = binning.overlap(self.plan.layout.edges, _upper_edges(self.plan), self.edges)
+        if not numpy.isclose(self.to_bins.max(axis=1), 1).all():
+            self.note(
+                "population length bins that straddle data bins are split by width. SS3 differs "
+                "if one straddles the first two data bins, or more than two."
+            )
 
-    def numbers(self, sample: Sample) -> Array:
+    def expected(self, sample: Sample) -> Array:
         at_length = self.design.pooled(sample.by_sex(sample.at_length()))
-        return np.swapaxes(linear(at_length, self.to_bins), 1, 2)
+        return self.prepared(np.swapaxes(linear(at_length, self.to_bins), 1, 2))
 
 
 class AgeCompositions(_Binned):
@@ -186,27 +189,36 @@ class AgeCompositions(_Binned):
         within = 1.0 * ((length >= low.to_numpy()) & (length <= high.to_numpy()))
         self.within = None if within.all() else within
 
-    def numbers(self, sample: Sample) -> Array:
-        return self.reading(self.design.pooled(sample.by_sex(sample.at_age(self.within))))
+    def expected(self, sample: Sample) -> Array:
+        at_age = self.design.pooled(sample.by_sex(sample.at_age(self.within)))
+        return self.prepared(self.reading(at_age))
 
 
 class SizeCompositions(_Binned):
     def __init__(self, model: "Synthesis", method: int) -> None:
         self.method = model.plan.data.size_methods[method]
         super().__init__(model, "size", self.method.compositions, 7, method)
+        # SS3 scales the observed shares as if the constant were added to both sexes' bins.
+        constant = next(iter(self.method.compositions.rules.values())).constant
+        scale = 1 / (self.rescale * (1 + constant * self.shape[1]))
+        self.store(self.observed(self.data)[0] * scale)
+        if self.method.by_weight and self.plan.setup.weights:
+            self.note("weight compositions are predicted from weight at length, not wtatage.ss.")
 
-    def numbers(self, sample: Sample) -> Array:
+    def expected(self, sample: Sample) -> Array:
+        """Unlike other compositions, a super-period averages the shares, and not the numbers."""
         at_length, method = sample.at_length(), self.method
-        ends = [self.plan.layout.edges, _upper_edges(self.plan)]
-        if method.in_biomass:
-            at_length = at_length * sample.weight_at_length()
+        lower, upper = self.plan.layout.edges, _upper_edges(self.plan)
         if method.by_weight:
-            ends = [weight_at_length(end, *sample.weight_parameters()) for end in ends]
-        shares = binning.overlap(ends[0], ends[1], self.edges, method.keeps_small)
+            a, b = sample.weight_parameters()
+            lower, upper = (weight_at_length(end, a, b) for end in (lower, upper))
+        shares = binning.overlap(lower, upper, self.edges, method.keeps_small)
+        if method.in_biomass:
+            shares = binning.weighed(shares, lower, sample.weight_at_length(), upper, self.edges)
         if shares.ndim == 2:
             binned = linear(at_length, shares)
         elif shares.shape[2] == 1:
             binned = product(at_length, np.squeeze(shares, 2))
         else:
             binned = np.sum(np.expand_dims(at_length, 4) * shares, axis=3)
-        return np.swapaxes(self.design.pooled(sample.by_sex(binned)), 1, 2)
+        return self.design.pooled(self.prepared(np.swapaxes(sample.by_sex(binned), 1, 2)))

@@ -7,20 +7,22 @@ import autograd.numpy as np
 import numpy
 import pandas as pd
 
-from klamz.estimate.arrays import Array, Data, columns, linear, part, weighted_sum
-from klamz.estimate.stacking import joined
+from klamz.estimate.arrays import Array, Data, columns, linear, weighted_sum
 from klamz.likelihood import Term, log_catchability
 from klamz.synthesis.likelihoods import misfit
-from klamz.synthesis.observations.base import Observed
+from klamz.synthesis.observations.base import Observed, positive
 from klamz.synthesis.observations.sampling import Design, Sample, pooling
+from klamz.synthesis.observations.special import deviation_vectors, special_index
+from klamz.synthesis.setup.control import Catchability
 from klamz.synthesis.setup.data import DataFile
-from klamz.synthesis.setup.parameters import Line
 from klamz.synthesis.stock.history import History
+from klamz.synthesis.values import Values
 
 if TYPE_CHECKING:
     from klamz.synthesis.model import Synthesis
 
 _NORMAL = -1
+_MIRRORS = 2, 4
 
 
 def index_table(data: DataFile, last_year: int) -> pd.DataFrame:
@@ -59,16 +61,22 @@ class Prediction:
 class Indices(Observed):
     def __init__(self, model: "Synthesis") -> None:
         self.listed = listed = model.indices[~model.indices["excluded"]]
-        rows = model.plan.data.indices.rows.loc[listed["record"]].assign(partition=2)
-        super().__init__(model, "index", rows)
-        fleets = self.plan.data.fleets
+        fleets, every = model.plan.data.fleets, model.plan.data.indices.rows
+        super().__init__(model, "index", every.loc[listed["record"]])
         self.counts = listed["weight"].to_numpy()
-        self.sd = (rows["se"].to_numpy() + self.adjustment(1, 0.0)).clip(1e-3)
+        self.sd = positive(self.rows["se"].to_numpy() + self.adjustment(1, 0.0))
         self.units = numpy.array([fleets[n].index_units for n in self.fleet])
-        self.design = (
-            Design(self.plan, rows[self.units < 2], "se") if (self.units < 2).any() else None
-        )
-        self.pooling = pooling(rows, "se")
+        self._check()
+
+        # A record with no usable value is still one of the times of its super-period.
+        wanted = every.index.isin(listed["record"]) | (every["pool"] >= 0)
+        sampled = self.sampled = every[wanted].sort_values("fleet", kind="stable")
+        self.sampled_units = numpy.array([fleets[n].index_units for n in sampled["fleet"]])
+        of_fish = sampled[self.sampled_units < 2].assign(partition=2)
+        self.design = Design(self.plan, of_fish, "se") if len(of_fish) else None
+        self.pooling = pooling(sampled, "se")
+        if self.pooling is not None:
+            self.pooling = self.pooling[:, sampled.index.get_indexer(self.rows.index)]
         self.slices = {fleet: at for _, fleet, at in self.by_fleet()}
         self.keys = {}
         for key, fleet, at in self.by_fleet():
@@ -79,86 +87,83 @@ class Indices(Observed):
             self.keys[fleet] = f"normal_{key}" if normal else key
             self.data[self.keys[fleet]] = value if normal else numpy.log(value)
 
+    def _check(self) -> None:
+        control, fleets = self.plan.control, self.plan.data.fleets
+        settings = [control.catchability[n] for n in self.fleet]
+        link, number = numpy.array([(q.link, q.link_info) for q in settings]).T
+        on_logs = numpy.array([fleets[n].index_error != _NORMAL for n in self.fleet])
+        vectors = len(deviation_vectors(control))
+        self.reject(
+            (self.units == 35) & ((number < 1) | (number > vectors)),
+            f"indexes a vector of deviations that is not among the control file's {vectors}",
+            "Put the vector's number in the link information of its Q",
+        )
+        self.reject(
+            (self.units >= 35) & on_logs & (link != 5),
+            "indexes deviations, which can be negative, with errors on the log scale",
+            "Use error code -1",
+        )
+        self.reject(
+            (self.units < 2) & (self.discard_options() == 3) & (self.counts > 0),
+            "keeps nothing, and an index is of the fish that are kept",
+            "Give the index to a survey that mirrors its selectivity",
+        )
+
     def _available(self, history: History) -> Array:
         """(batch, records): what each index is proportional to."""
-        found = []
+        found, fleets, units = [], self.sampled["fleet"].to_numpy(), self.sampled_units
+        places = numpy.eye(len(units))
         if self.design:
-            sample, units = Sample(self.design, history), self.units[self.units < 2]
-            counted = (
-                (units == 0) * np.sum(sample.at_age(), axis=(1, 3)) if (units == 0).any() else 0.0
-            )
-            if units.any():
-                counted = counted + units * np.sum(sample.biomass_at_age(), axis=(1, 3))
-            found.append(linear(counted, numpy.eye(len(self.units))[self.units < 2]))
-        for fleet, at in self.slices.items():
-            if self.units[at.start] >= 2:
-                found.append(linear(self._special(history, fleet), numpy.eye(len(self.units))[at]))
+            sample, weighed = Sample(self.design, history), units[units < 2]
+            counted = 0.0 if weighed.all() else (1 - weighed) * np.sum(sample.at_age(), axis=(1, 3))
+            if weighed.any():
+                counted = counted + weighed * np.sum(sample.biomass_at_age(), axis=(1, 3))
+            found.append(linear(counted, places[units < 2]))
+        for fleet in numpy.unique(fleets[units >= 2]).tolist():
+            own = fleets == fleet
+            found.append(linear(special_index(history, fleet, self.sampled[own]), places[own]))
         return sum(found) if self.pooling is None else linear(sum(found), self.pooling)
 
-    def _special(self, history: History, fleet: int) -> Array:
-        plan, rows, layout = self.plan, self.rows.iloc[self.slices[fleet]], self.plan.layout
-        units, years = plan.data.fleets[fleet].index_units, rows["year"].to_numpy()
-        here = 1.0 * (layout.cell_area == plan.data.fleets[fleet].area)
-
-        def in_years(series: Array, of: object) -> Array:
-            return linear(series, 1.0 * (numpy.array(of)[:, None] == years))
-
-        if units == 2:
-            F = part(history.F, (..., layout.fishing.index(fleet)))
-            times = plan.time(years, rows["season"].to_numpy())
-            return linear(F, numpy.eye(F.shape[1])[:, times])
-        if units == 35:
-            lines = (
-                x for block in plan.control.blocks.values() for x in block if isinstance(x, Line)
-            )
-            vectors = [
-                x.variation.deviations for x in lines if x.variation and x.variation.deviations
-            ]
-            vector = vectors[plan.control.catchability[fleet].link_info - 1]
-            return in_years(history.values(vector), vector.years)
-        if units == 33:
-            shares = [weighted_sum(y.conditions.shares * y.recruits, here) for y in history.years]
-            return in_years(joined(shares, axis=1), plan.years)
-        deviation = in_years(history.recruits.deviations, history.recruits.years)
-        if units in (31, 36):
-            return deviation if units == 36 else np.exp(deviation)
-        ssb = in_years(
-            weighted_sum(joined([y.spawners for y in history.years], 1), here), plan.years
-        )
-        if units == 34:
-            virgin = history.recruits.virgin.R0 * history.first.unfished.spawners_by_cell
-            return (ssb + 1e-6) / (weighted_sum(virgin, here) + 1e-6)
-        return ssb * np.exp(deviation) if units == 32 else ssb
-
     def predict(self, history: History, data: Data) -> dict[int, Prediction]:
+        """A Q that floats or mirrors another replaces its parameter, on which a prior then acts."""
         available, values, found = self._available(history), history.values, {}
-        settings = self.plan.control.catchability
         for fleet, at in self.slices.items():
-            q, B, sd = settings[fleet], columns(available, at), self.sd[None, at]
-            error, observed = self.plan.data.fleets[fleet].index_error, data[self.keys[fleet]]
+            q, B, sd = (
+                self.plan.control.catchability[fleet],
+                columns(available, at),
+                self.sd[None, at],
+            )
+            error, counts = self.plan.data.fleets[fleet].index_error, self.counts[at]
             if q.extra_sd:
                 sd = sd + values(q.extra_sd)
             if q.link in (5, 6):
                 B = B + values(q.link_lines[0])
             if q.link in (3, 6):
-                B = B ** (1 + values(q.link_lines[-1]))
-            if q.floating and self.counts[at].any():
-                precision = self.counts[at] / sd**2
-                if error == _NORMAL:
-                    best = log_catchability(observed / B, 0.0, precision)
-                else:
-                    lift = sd**2 / 2 if q.bias_adjusted else 0.0
-                    best = log_catchability(observed + lift, np.log(B), precision)
-                values.replace(q.log_q, best)
-            source = settings[q.link_info - 1].log_q if q.link in (2, 4) else q.log_q
-            offset = values(q.link_lines[0] if q.link_lines else q.log_q) if q.link == 4 else 0.0
-            yearly = values.during(source, self.rows["year"].to_numpy()[at]) + offset
+                B = (B + 1e-100) ** (1 + values(q.link_lines[-1]))
+            if q.floating and counts.any():
+                observed = data[self.keys[fleet]] + (sd**2 / 2 if q.bias_adjusted else 0.0)
+                logs = np.log(B if counts.all() else B + (counts == 0))
+                values.replace(q.log_q, log_catchability(observed, logs, counts / sd**2))
+            elif q.link in _MIRRORS:
+                values.replace(q.log_q, self._mirrored(values, q))
+            yearly = values.during(q.log_q, self.rows["year"].to_numpy()[at])
             if error == _NORMAL:
-                found[fleet] = Prediction(yearly * B, sd, values(source) + offset)
+                found[fleet] = Prediction(yearly * B, sd, values(q.log_q))
             else:
                 expected = yearly + np.log(B + 1e-6) - (sd**2 / 2 if error == 1 else 0.0)
-                found[fleet] = Prediction(expected, sd, np.exp(values(source) + offset))
+                found[fleet] = Prediction(expected, sd, np.exp(values(q.log_q)))
         return found
+
+    def _mirrored(self, values: Values, q: Catchability) -> Array:
+        """The other fleet's Q at its first record, and under link 4 an offset."""
+        rows, line = (
+            self.plan.data.indices.rows,
+            self.plan.control.catchability[q.link_info - 1].log_q,
+        )
+        year = int(rows["year"][rows["fleet"] == q.link_info - 1].iloc[0])
+        if line.variation:
+            self.note(f"as in SS3, a mirror of {line.label} keeps its value in {year}.")
+        return values.at(line, year) + (values(q.link_lines[0]) if q.link == 4 else 0.0)
 
     def _misfit(self, fleet: int, p: Prediction, data: Data) -> Array:
         error = self.plan.data.fleets[fleet].index_error

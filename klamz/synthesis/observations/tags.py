@@ -7,6 +7,7 @@ import numpy
 import pandas as pd
 
 from klamz.age_structure import birthday, mean_alive
+from klamz.errors import InputError
 from klamz.estimate.arrays import Array, Data, linear, weighted_sum
 from klamz.estimate.stacking import joined, product, stacked
 from klamz.likelihood import Term
@@ -31,6 +32,9 @@ class TagReturns:
         assert plan.data.tags is not None and plan.control.tags is not None
         self.plan, self.tags, self.lines = plan, plan.data.tags, plan.control.tags
         releases, recaptures, last = self.tags.releases, self.tags.recaptures, self.tags.periods
+        for line in self.lines.overdispersion:
+            if model.start_values[line.label][0] <= 1:
+                raise InputError(line.where, f"{line.label} must be above 1", "Use 1.001 or more")
         self.released = plan.time(releases["year"], releases["season"])
         of_sex = releases[["sex"]].to_numpy()
         self.cells = (

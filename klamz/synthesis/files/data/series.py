@@ -28,9 +28,12 @@ def read_indices(source: Observations) -> Records:
     rows = []
     for row in source.each("the indices", 5):
         _read_value(words, row, "an index")
+        fleet = fleets[int(row["fleet"])]
+        if fleet.index_units == 2 and fleet.kind == "survey":
+            raise words.error(f"{fleet.name} is a survey, with no F to index", "Change its units")
         if row["fitted"]:
             source.require_new_index(row)
-            if row["value"] <= 0 <= fleets[int(row["fleet"])].index_error:
+            if row["value"] <= 0 <= fleet.index_error:
                 raise words.error(
                     f"an index with errors on the log scale is {row['value']:g}",
                     "Make the fleet negative to leave it out, or use error code -1",
@@ -51,6 +54,8 @@ def read_discards(source: Observations) -> Records:
     for row in source.each("the discards", 5) if count else ():
         _read_value(words, row, "a discard")
         fleet = fleets[int(row["fleet"])]
+        if fleet.kind == "survey":
+            raise words.error(f"{fleet.name} is a survey, and cannot discard", "Remove the record")
         if not fleet.discard_units:
             raise words.error(f"{fleet.name} has discards but no units", "List it above them")
         if row["value"] < 0:
