@@ -17,13 +17,24 @@ from klamz.manual.pages import write_pages
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks/model").glob("[0-9][0-9]-*.py"))
-GLUE = {"model", "readings", "results", "sensitivity", "starts", "tables", "writing"}
-EQUATIONS = ["klamz.stock_recruit"] + [
-    f"klamz.{package}.{path.stem}"
-    for package in ("delay", "catch_at_age")
+SHARED = ["age_structure", "compositions", "reference_rates", "stock_recruit"]
+ASSEMBLY = "model readings results sensitivity starts tables writing"
+GLUE = {
+    "delay": ASSEMBLY,
+    "catch_at_age": ASSEMBLY,
+    "synthesis": f"""{ASSEMBLY} benchmarks bins centres emphasis estimates forecast future layout
+        penalties plan process_errors prospects reading summaries unknowns unseen values""",
+    "synthesis/selectivity": "axis patterns shapes",
+}
+"""For each package of equations, the modules that only put them together."""
+EQUATIONS = [f"klamz.{name}" for name in SHARED] + [
+    f"klamz.{package.replace('/', '.')}.{path.stem}"
+    for package, glue in GLUE.items()
     for path in sorted((ROOT / "klamz" / package).glob("[!_]*.py"))
-    if path.stem not in GLUE and not path.stem.endswith("settings")
+    if path.stem not in glue.split() and not path.stem.endswith("settings")
 ]
+HELPERS = {"klamz.synthesis.selectivity.splines.side_by_side"}
+"""Public functions among the equations that only rearrange arrays."""
 
 
 def shown(notebook):
@@ -52,6 +63,7 @@ def test_every_public_function_of_the_models_is_shown(module, covered):
         for name, value in vars(import_module(module)).items()
         if callable(value) and not inspect.isclass(value) and not name.startswith("_")
         if getattr(getattr(value, "fun", value), "__module__", None) == module
+        if f"{module}.{name}" not in HELPERS
     }
     assert public
     assert [name for name, function in public.items() if function not in covered] == []

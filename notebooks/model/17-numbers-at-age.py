@@ -3,7 +3,8 @@
 #
 # The earlier chapters follow a stock as two groups, new and old recruits. With samples of ages it
 # can be followed cohort by cohort, in the statistical catch-at-age model of this chapter and the
-# next three. The commands and analyses are the same for both models.
+# next three. The commands and analyses are the same for both models. For lengths, sexes, seasons
+# or areas, see [Stock Synthesis](21-synthesis-model.py).
 #
 # ## Which model suits which data
 #
@@ -120,7 +121,7 @@ draw(figure, "Numbers by year and age as bubbles. Strong cohorts run up the diag
 # Unlike [equation 3.1](03-catch.py), it has no growth term: $w^F$ is the weight when caught.
 
 # %%
-show(age_structure.baranov)
+show(age_structure.mean_alive, age_structure.baranov)
 
 # %%
 C = age_structure.baranov(N, F, Z)

@@ -144,7 +144,7 @@ draw(figure, "Ageing error lowers a strong age 4, and raises ages 3 and 5.")
 # > **Convention** `truncate_survey_samples`. A survey's $n$ is rounded down to a whole number.
 
 # %%
-show(compositions.multinomial, compositions.robust)
+show(compositions.divergence, compositions.multinomial, compositions.robust)
 
 # %%
 counts, n = rng.multinomial(100, p), np.array([100.0])

@@ -36,7 +36,7 @@ h, R0 = 0.6, 100.0
 #    \psi = \sum_a n_a e^{-\tau Z_a} p_a w_a \tag{20.1} $$
 
 # %%
-show(age_structure.survivors_per_recruit)
+show(age_structure.survivorship, age_structure.survivors_per_recruit)
 
 
 # %%
@@ -70,7 +70,11 @@ psi0 = per_recruit(np.zeros(1))[0].item()
 # > equation 29, $\tilde B_0$ means $\psi_0$. $R_0$ is counted at the first age, not at age 0.
 
 # %%
-show(stock_recruit.beverton_holt_from_steepness, stock_recruit.ricker_from_steepness)
+show(
+    stock_recruit.beverton_holt_from_steepness,
+    stock_recruit.ricker_through,
+    stock_recruit.ricker_from_steepness,
+)
 
 # %%
 shapes = {

@@ -63,7 +63,9 @@ show(Layout.season_of, Layout.real_age)
 layout = model.plan.layout
 season, elapsed = layout.season_of(7)
 check(
-    "In July, January's settlers are a + ½", layout.real_age(season, elapsed)[0], layout.ages + 0.5
+    "In July, January's settlers have τ = a + ½",
+    layout.real_age(season, elapsed)[0],
+    layout.ages + 0.5,
 )
 print(f"Areas, morphs and ages: {layout.shape}. Seasons: {layout.seasons}.")
 
@@ -89,7 +91,9 @@ check("The components sum to the objective", sum(fit.components.values()), fit.o
 survey = fit.tables["index_fits"]
 z = np.log(survey["observed"] / survey["expected"]) / survey["sd"]
 check(
-    "The survey's is lognormal", fit.components["Survey"], np.sum(z**2 / 2 + np.log(survey["sd"]))
+    "The survey's is a lognormal likelihood",
+    fit.components["Survey"],
+    np.sum(z**2 / 2 + np.log(survey["sd"])),
 )
 pd.Series(fit.components).round(2).loc[lambda value: value != 0].to_frame("Component")
 
@@ -116,8 +120,8 @@ draw(figure, "Estimated spawning biomass and recruitment follow the simulated tr
 # file, it sets the two programs side by side, free of any difference between their optimisers. A
 # fit saves such a file too.
 #
-# To get the same figures from SS3, run it with `-maxfn 0 -phase 99`. With `-stopph 0` it uses the
-# weights of the first phase, and can give another total.
+# To get the same figures from SS3, run it with `-maxfn 0 -phase 99 -nohess`. With `-stopph 0` it
+# uses the weights of the first phase, and can give another total.
 
 # %%
 with TemporaryDirectory() as scratch:
@@ -147,8 +151,8 @@ check("And the spawning biomass", again.values["ssb"], fit.values["ssb"])
 # set.emphasis.length.Fishery = 0.5
 # ```
 #
-# The [configuration reference](configuration.html) lists the keys. From Python, they are the changes
-# given to `klamz.load`.
+# The [configuration reference](configuration.html) lists the keys. From Python, they are the
+# changes given to `klamz.load`.
 
 # %%
 lighter = klamz.load(folder / "stock.toml", {"emphasis": {"length": {"Fishery": 0.5}}})

@@ -111,7 +111,11 @@ show(growth.first_plus_group, growth.mixed_plus_group, growth.without_shrinking)
 # %%
 older = np.arange(2 * A + 1)
 plus = growth.first_plus_group(length(ages[-1:]), L_inf, k, A, 0.3)
-check("It averages older fish", plus, np.average(length(A + older), weights=np.exp(-0.3 * older)))
+check(
+    "The plus group averages older fish",
+    plus,
+    np.average(length(A + older), weights=np.exp(-0.3 * older)),
+)
 check("One fish joins three", growth.mixed_plus_group(60, 72, 1, 3), np.mean([60, 72, 72, 72]))
 check("Fish do not shrink", growth.without_shrinking(np.array([-5.0, 5.0])), [0, 5])
 
@@ -152,7 +156,7 @@ print(f"Five platoons together have {mixed / (cv[5] * L[5]):.0%} of the SD that 
 check("The two SDs make up the whole", np.hypot(within, means[3] - means[2]), cv[5] * L[5])
 
 figure, (left, right) = new_figure(1, 2)
-for age in (1, 3, 5, 10):
+for age in (1, 3, 5, 10, 14):
     left.plot(x, key[age], label=f"Age {age}")
 platoons = shares[:, None] * growth.age_length_key(means, np.full(5, within), edges)
 right.plot(x, platoons.T, color="grey", linewidth=0.8)
@@ -173,7 +177,7 @@ draw(figure, "Older ages overlap in length. Five platoons sum to a slightly narr
 # the fecundity $f_a$ of the females alive at spawning. It is a biomass only if eggs equal weight.
 #
 # $$ w_l = \alpha x_l^\beta, \qquad m_l = \frac{1}{1 + e^{s (x_l - x_{50})}}, \qquad
-#    f_a = \sum_l P(l \mid a) \, m_l \operatorname{eggs}_l \tag{22.7} $$
+#    f_a = \sum_l P(l \mid a) \, m_l \, \text{eggs}_l \tag{22.7} $$
 #
 # Maturity may be by age instead. A file `wtatage.ss` replaces all weights and fecundities.
 #
@@ -218,8 +222,12 @@ check("G integrates 1 / length over a year's growth", G[1:], -k * L_inf * np.arr
 figure, (left, right) = new_figure(1, 2)
 left.plot(ages, key @ w, label="Weight")
 left.plot(ages, key @ (mature * w), label="Mature weight")
-left.set(xlabel="Age", ylabel="Kilograms", ylim=0)
+left.set(xlabel="Age", ylabel="Kilograms", ylim=0, xticks=ages[::3])
 right.plot(ages, M)
-right.set(xlabel="Age", ylabel="Lorenzen M", ylim=0)
+right.set(xlabel="Age", ylabel="Lorenzen M", ylim=0, xticks=ages[::3])
 legend(left)
 draw(figure, "Mature weight catches up with weight. Natural mortality falls steeply with age.")
+
+# %% [markdown]
+# Lorenzen's $M$ is highest in fish too small to be caught, so choosing it changes the scale of
+# recruitment far more than that of the adult stock.

@@ -31,14 +31,14 @@ R0, S0 = np.array([1000.0]), np.array([20_000.0])
 # | 4 | None | 1 |
 # | 5 | Hockey stick | A line from $\rho$ at $s = 0$ to 1 at $s = h$, and then 1 |
 # | 6 | Flat-topped | As 3, with $s$ at most 1 |
-# | 7 | Survival | $s \exp(z_0 z_\text{frac} (1 - s^\beta))$, with $z_0 = \ln(S_0 / R_0)$ |
+# | 7 | Survival | $s \, \exp(z_0 z_\text{frac} (1 - s^\beta))$, with $z_0 = \ln(S_0 / R_0)$ |
 # | 8 | Shepherd | $(a + b) s / (a + b s^c)$, with $a$ and $b$ from $h$ and $c$ |
-# | 9 | Ricker-power | $s \exp(\ln(5h) ((1 - s) / 0.8)^\gamma)$ |
+# | 9 | Ricker-power | $s \, \exp(\ln(5h) \, ((1 - s) / 0.8)^\gamma)$ |
 # | 10 | Beverton-Holt | As 3, but estimated as $R = \alpha S / (1 + \beta S)$ |
 #
 # A year's recruits also have a regime shift $r$, a deviation $\varepsilon$ and a bias adjustment:
 #
-# $$ R_y = R_0 \, f(s_y) \exp\left(r_y + \varepsilon_y - b_y \frac{\sigma_R^2}{2}\right)
+# $$ R_y = R_0 \, f(s_y) \, \exp\left(r_y + \varepsilon_y - b_y \frac{\sigma_R^2}{2}\right)
 #    \tag{23.1} $$
 #
 # They are shared among growth patterns, areas and months of settlement in proportion to $e^p$, with
@@ -90,6 +90,9 @@ legend(axes, ncols=2, loc="lower right")
 draw(figure, "Six curves meet at the unfished point, and differ most in a depleted stock.")
 
 # %% [markdown]
+# Steepness does not carry over between curves: the Shepherd curve drawn has the same $h$ as the
+# Beverton-Holt, and far more recruits from a depleted stock.
+#
 # ## Equilibrium recruitment
 #
 # At $\phi$ spawners per recruit, the stock settles where its recruits just replace themselves.
@@ -154,7 +157,8 @@ draw(figure, "A full adjustment makes recruitment too low at both ends. The ramp
 #
 # A parameter $\theta$ of biology, recruitment, catchability or selectivity can change in three
 # ways, which apply in turn: by blocks or a trend, with the environment, and by deviations. A block
-# of years has its own parameter $p$. A trend is a smooth move to $\theta_\text{end}$:
+# of years has its own parameter $p$, and the value $\theta e^p$, $\theta + p$, $p$, or the last
+# block's plus $p$. A trend is a smooth move to $\theta_\text{end}$:
 #
 # $$ \theta_y = \theta + (\theta_\text{end} - \theta)
 #    \frac{G(y) - G(y_\text{first})}{G(y_\text{last}) - G(y_\text{first})}, \qquad
@@ -221,3 +225,6 @@ panels[0].set(ylabel="Parameter (bounds dotted)")
 draw(
     figure, "Six ways for a parameter to vary. The log link passes the bounds, the logit does not."
 )
+
+# %% [markdown]
+# The middle panel has one effect under two links. Only the logit keeps it between the bounds.

@@ -66,7 +66,7 @@ check("The dome reaches 1 at its peak", [domed.max(), x[domed.argmax()]], [1, x[
 # ## Double logistics
 #
 # Size pattern 9 and age pattern 19 multiply a rising curve by a falling one, and scale the result
-# to a maximum of 1. In the usual case of $p_6 = 0$:
+# to a maximum of 1. With $p_6 = 0$, so that $p_3$ is not counted from $p_1$:
 #
 # $$ S \propto \operatorname{lgt}(p_2 (x - p_1)) \,
 #    \bigl(1 - \operatorname{lgt}(p_4 (x - p_3))\bigr) \tag{24.2} $$
@@ -106,8 +106,8 @@ draw(figure, "A logistic curve that stays at 1, and three domes that fall away a
 # This is the usual dome (size 24, age 20). A plateau runs from $p_1$ to $q$, with half a normal
 # curve $g$ on each side. With $w$ the width of a bin:
 #
-# $$ q = p_1 + w + (0.99 x_\text{last} - p_1 - w) \operatorname{lgt}(p_2), \qquad
-#    g_1 = \exp\frac{-(x - p_1)^2}{e^{p_3}}, \qquad g_2 = \exp\frac{-(x - q)^2}{e^{p_4}}
+# $$ q = p_1 + w + (0.99 x_\text{last} - p_1 - w) \, \operatorname{lgt}(p_2), \quad
+#    g_1 = \exp\frac{-(x - p_1)^2}{e^{p_3}}, \quad g_2 = \exp\frac{-(x - q)^2}{e^{p_4}}
 #    \tag{24.3} $$
 #
 # The limbs are stretched to end at $\operatorname{lgt}(p_5)$ and $\operatorname{lgt}(p_6)$, unless
@@ -138,8 +138,12 @@ q = 46 + (0.99 * x[-1] - 46) * special.expit(-1)
 check("Unstretched, the limbs are normal densities", dome(-999, -999), limbs(45, q), 1e-5)
 check("Stretched, they end where told", dome(-2, 0)[[0, -1]], special.expit([-2, 0]), 1e-6)
 q = 45 + (0.99 * edges[-1] - 45) * special.expit(-1)
-check("Pattern 22", normals.plain_double_normal(sizes, lines(45, -1, 5, 5.5)), limbs(45, q))
-check("Pattern 16", normals.half_normal(x, 0.0, 5.0), limbs(x[-1] / 2, np.inf))
+check(
+    "Pattern 22 has the same limbs",
+    normals.plain_double_normal(sizes, lines(45, -1, 5, 5.5)),
+    limbs(45, q),
+)
+check("Pattern 16 has the rising one", normals.half_normal(x, 0.0, 5.0), limbs(x[-1] / 2, np.inf))
 
 figure, (axes,) = new_figure()
 ends = {"p₅ = p₆ = −999": (-999, -999), "p₅ = −2, p₆ = 0": (-2, 0), "p₅ = −999, p₆ = 9": (-999, 9)}
@@ -157,8 +161,8 @@ draw(figure, "With one peak and widths, the last parameter gives a full dome, a 
 # or walks from age to age. Its maximum is subtracted, or in patterns 41 to 43 its mean over a range
 # of bins. Pattern 14 has a logit for each age.
 #
-# $$ z_a = z_{a-1} + p_a, \quad S_a = e^{z_a - \max z} \qquad \text{or} \qquad
-#    S_a = \operatorname{lgt}(p_a + 9 - \max p) \tag{24.4} $$
+# $$ z_a = z_{a-1} + p_a, \quad S_a = e^{z_a - \max(z)} \qquad \text{or} \qquad
+#    S_a = \operatorname{lgt}(p_a + 9 - \max(p)) \tag{24.4} $$
 #
 # Beyond its knots a spline's end cubics go on, so put the first knot near the smallest fish. It is
 # flat from the first bin past the last knot.
@@ -182,6 +186,7 @@ check("In pattern 14 it repeats a value", logits, special.expit([-3, -1, 1, 3, 9
 figure, (left, right) = new_figure(1, 2)
 plot(left, x, {"Broken line": np.exp(broken), "Spline": np.exp(spline - spline.max())})
 plot(right, ages, {"Random walk": np.exp(walk - walk.max()), "Logits": logits})
+right.set(xticks=ages[::3])
 legend(left, loc="lower right")
 legend(right, loc="lower right")
 draw(figure, "A broken line and a spline through the same points, and two curves given by age.")
@@ -197,8 +202,8 @@ draw(figure, "A broken line and a spline through the same points, and two curves
 # Of the fish selected, a share $r$ is landed, and a share $m$ of the rest dies. The reported catch
 # is fitted to $S r$, but the stock loses $S (r + (1 - r) m)$.
 #
-# $$ r = \operatorname{lgt}(p_3) \operatorname{lgt}\left(\frac{x - p_1}{p_2}\right), \qquad
-#    m = 1 - (1 - d_3) \operatorname{lgt}\left(\frac{x - d_1}{d_2}\right) \tag{24.5} $$
+# $$ r = \operatorname{lgt}(p_3) \, \operatorname{lgt}\left(\frac{x - p_1}{p_2}\right), \qquad
+#    m = 1 - (1 - d_3) \, \operatorname{lgt}\left(\frac{x - d_1}{d_2}\right) \tag{24.5} $$
 #
 # The fourth parameter of each moves its inflection for males. Discard option 4 makes $r$ a dome.
 #
@@ -221,3 +226,6 @@ axes.stackplot(x, fates, labels=["Landed", "Discarded, dead", "Discarded, alive"
 axes.set(xlabel="Length (cm)", ylabel="Selectivity", ylim=(0, 1.05))
 legend(axes, loc="upper left")
 draw(figure, "Small selected fish are discarded, and many of them die. Large ones are landed.")
+
+# %% [markdown]
+# The middle band is mortality that the landings do not show, and it falls mostly on small fish.

@@ -30,7 +30,7 @@ selected = special.expit([1.5 * (ages - 2), 1.5 * (ages - 5)])  # by two fleets
 # selectivity, times weight if the catch is in weight, averaged through the mid-season
 # [key](22-synthesis-growth.py).
 #
-# $$ Z_a = M_a + \sum_f F_f \operatorname{dead}_{f,a}, \qquad
+# $$ Z_a = M_a + \sum_f F_f \, \text{dead}_{f,a}, \qquad
 #    \lambda(Z) = \frac{1 - e^{-\delta Z}}{Z}, \qquad
 #    \hat C_f = F_f \sum_a N_a v_{f,a} \lambda(Z_a) \tag{25.1} $$
 #
@@ -52,7 +52,7 @@ check("The plus group keeps its own", age_structure.birthday(np.array([5.0, 3, 1
 # Method 3, the hybrid, starts from a harvest rate and corrects it a fixed number of times. With
 # $\kappa$ the area's observed over its predicted catch, each pass sets:
 #
-# $$ Z' = M + \kappa (Z - M), \qquad F_f = \frac{C_f}{\sum_a N_a v_{f,a} \lambda(Z'_a) + 0.0001}
+# $$ Z^* = M + \kappa (Z - M), \qquad F_f = \frac{C_f}{\sum_a N_a v_{f,a} \lambda(Z^*_a) + 0.0001}
 #    \tag{25.2} $$
 #
 # and caps $F$ smoothly at the control file's maximum. Method 4 chooses fleet by fleet.
@@ -99,7 +99,7 @@ draw(figure, "The error in catch is negligible at low F. At high F it needs more
 # F method 1 takes the whole catch at mid-season, as a harvest rate $U$, and needs no iteration:
 #
 # $$ U_f = \frac{C_f}{\sum_a N_a e^{-\delta M / 2} v_{f,a}}, \qquad
-#    Z_a = M_a - \frac{1}{\delta} \ln\left(1 - \sum_f U_f \operatorname{dead}_{f,a}\right)
+#    Z_a = M_a - \frac{1}{\delta} \ln\left(1 - \sum_f U_f \, \text{dead}_{f,a}\right)
 #    \tag{25.3} $$
 #
 # Both a fleet's rate and an age's are [bent](22-synthesis-growth.py) to stay under a limit. The
@@ -121,7 +121,8 @@ check("The fish missing at mid-season weigh the catch", taken @ weight, catch.su
 check("There is no penalty", fishing.crash_penalty(P), 0)
 U, P = fishing.pope_rate(2 * available, available, 0.9)
 check("Twice the stock cannot be taken", U, 0.9, 1e-6)
-check("To try costs about 2P + P²", fishing.crash_penalty(P), 0.0242 * 2.0242, 1e-4)
+cost = (1 + 2 * 0.01 * (2 - 0.9) ** 2) ** 2 - 1
+check("To try costs about (1 + P)² − 1", fishing.crash_penalty(P), cost, 1e-4)
 rates = np.array([0.1, 0.5, 3.0])
 check(
     "Damping spares modest rates", (rates * fishing.pope_damping(rates, 0.9))[:2], rates[:2], 1e-6
@@ -174,7 +175,11 @@ show(age_structure.survivorship, equilibrium.per_recruit)
 
 # %%
 Z = M + 0.3 * selected[0]
-check("l is a running product", age_structure.survivorship(Z)[1:], np.cumprod(np.exp(-Z))[:-1])
+check(
+    "Survivorship is a running product",
+    age_structure.survivorship(Z)[1:],
+    np.cumprod(np.exp(-Z))[:-1],
+)
 
 calendar = {"durations": np.ones(1), "subseasons": 2, "spawning_month": 1}
 cells = {"areas": 2, "sexes": 1, "oldest": 10, "length_edges": np.arange(1, 3), "fleets": []}

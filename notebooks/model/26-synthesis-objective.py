@@ -36,13 +36,16 @@ ROOT_2PI = np.log(2 * np.pi) / 2
 #    L = \frac{\nu + 1}{2} \ln\left(1 + \frac{r^2}{\nu \sigma^2}\right) + \ln \sigma \tag{26.1} $$
 #
 # Discards, mean body size and mean size at age use the same forms. A discarded fraction may use a
-# normal truncated to lie between 0 and 1. Catch has its own, with both sides padded:
+# normal truncated to lie between 0 and 1. Catch has its own form, padded on both sides:
 #
 # $$ L = \frac{1}{2 \sigma^2} \left( \ln \frac{1.1 C}{\hat C + 0.1 C} \right)^2 \tag{26.2} $$
 #
 # > **Correction.** The published A.3.3 and A.3.4 put the "1 +" inside the fraction, and A.3.4 does
 # > not square its scale. A.3.8 lacks the padding. Lengths are those at the start of the sample's
 # > sub-season, not always at mid-season: with two sub-seasons, a June survey sees January's.
+#
+# > **Caution.** SS3 subtracts the log of the mass between 0 and 1, where a truncated normal's
+# > negative log density adds it. klamz does the same, which favours fractions away from the ends.
 
 # %%
 show(likelihoods.misfit, likelihoods.truncated_misfit, likelihoods.catch_misfit)
@@ -53,8 +56,9 @@ normal, student = likelihoods.misfit(r, 0.2), likelihoods.misfit(r, 0.2, df=4)
 density = stats.norm.logpdf(r, 0, 0.2) + ROOT_2PI
 check("The normal form is SciPy's", likelihoods.misfit(r, 0.2, with_log_sd=True), -density)
 check("So is Student's", student, stats.t.logpdf(0, 4) - stats.t.logpdf(r / 0.2, 4))
-density = stats.truncnorm.logpdf(0.3, -0.5, 4.5, 0.1, 0.2) + ROOT_2PI + np.log(0.2)
-check("And the truncated one", likelihoods.truncated_misfit(0.3, 0.1, 0.2), -density, 1e-6)
+inside = np.diff(stats.norm.cdf([0, 1], 0.1, 0.2))
+found = likelihoods.truncated_misfit(0.3, 0.1, 0.2)
+check("The truncated form subtracts the log of the mass inside", found, 0.5 - np.log(inside), 1e-6)
 near = likelihoods.catch_misfit(100, 100.001, 0.2)
 check("Padding acts as a 10% larger SE", near, likelihoods.misfit(1e-5, 0.22), 1e-4)
 
@@ -69,8 +73,9 @@ draw(figure, "Student's form charges less for outliers. The catch form is lower 
 # %% [markdown]
 # ## From the population to the bins of the data
 #
-# A population length bin that straddles two data bins is split by width. A fish of true age $a$ is
-# read with mean $m_a$ and SD $s_a$, and falls in the age bin with lower edge $c_b$ with probability
+# A population length bin that straddles two data bins is split by width. Generalised size
+# compositions may have bins of weight, and hold biomass. A fish of true age $a$ is read with mean
+# $m_a$ and SD $s_a$, and falls in the age bin with lower edge $c_b$ with probability
 #
 # $$ E(b \mid a) = \Phi\left(\frac{c_{b+1} - m_a}{s_a}\right)
 #    - \Phi\left(\frac{c_b - m_a}{s_a}\right) \tag{26.3} $$
@@ -83,17 +88,22 @@ draw(figure, "Student's form charges less for outliers. The catch form is lower 
 # > sums its upper tail wrongly, and the constant is added to proportions, not numbers.
 
 # %%
-show(binning.overlap, binning.ageing_error, binning.folding)
+show(binning.overlap, binning.weighed, binning.ageing_error, binning.folding)
 
 # %%
 lower, bins = np.arange(10.0, 40, 2), np.array([15.0, 20, 25, 30])
 fish = np.arange(10.05, 40, 0.1)  # twenty in each population bin
 counted, _ = np.histogram(fish, [0, *bins[1:], np.inf])
 check(
-    "Splitting by width counts even lengths",
+    "Splitting by width counts evenly spread fish",
     20 * binning.overlap(lower, lower + 2, bins).sum(0),
     counted,
 )
+weighed = binning.weighed(
+    binning.overlap(lower, lower + 2, bins), lower, lower + 1, lower + 2, bins
+)
+summed, _ = np.histogram(fish, [0, *bins[1:], np.inf], weights=fish)
+check("Bins of weight hold the biomass of their fish", 20 * weighed.sum(0), summed)
 
 ages = np.arange(13)
 mean, sd = ages + 0.5, 0.1 + 0.1 * ages
@@ -142,10 +152,14 @@ counts = np.array([9, 14, 21, 6])
 o = counts[None, None] / 50
 best, fitted = stats.multinomial.logpmf(counts, 50, [o[0, 0], p])
 check(
-    "The multinomial is SciPy's, less its best", 50 * compositions.divergence(o, p), best - fitted
+    "The multinomial is SciPy's, less its least", 50 * compositions.divergence(o, p), best - fitted
 )
 found = compositions.dirichlet_multinomial(o, p, n, np.array([[20.0]]))
-check("The other is SciPy's", found, -stats.dirichlet_multinomial.logpmf(counts, 20 * p, 50))
+check(
+    "So is the Dirichlet-multinomial",
+    found,
+    -stats.dirichlet_multinomial.logpmf(counts, 20 * p, 50),
+)
 effective = 50 * 21 / 70
 drawn = compositions.multinomial_shares(
     p[None, None], np.array([effective]), rng.random((20_000, 1, 4))

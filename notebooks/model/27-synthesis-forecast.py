@@ -71,7 +71,7 @@ check("SPR follows a cohort's life", fit.values["spr"][-1], phi(v[f"F_{last}"]) 
 #
 # $$ \operatorname{SPR}(F_\text{SPR}) = \text{target}, \qquad
 #    R_e \, \phi(F_\text{Btgt}) = \text{target} \times S_0, \qquad
-#    F_\text{MSY} = \arg\max R_e \, y \tag{27.2} $$
+#    F_\text{MSY} = \arg \, \max \, R_e \, y \tag{27.2} $$
 #
 # Yield is dead catch, so MSY includes dead discards; `Ret_Catch_MSY` is the part that is landed.
 # SS3 searches for a fixed number of steps, where klamz solves each equation, so the last digits can
