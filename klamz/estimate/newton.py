@@ -63,7 +63,7 @@ def newton(
             steps = np.hstack([steps, _unlogged_steps(gradient, hessian, additive)])
         searching = active[~polish]
         trials = theta[searching, None] + steps[~polish]
-        tried = _values(f, trials, data_rows(data, searching))
+        tried = trial_values(f, trials, data_rows(data, searching))
         gain = values[searching] - tried.min(axis=1)
         better = gain > 0
         theta[searching[better]] = trials[better, tried.argmin(axis=1)[better]]
@@ -100,7 +100,7 @@ def _advance(
     going = []
     for n, member in enumerate(active):
         rows, trials = data_rows(data, slice(member, member + 1)), theta[member] + steps[n]
-        tried = _values(f, trials[None], rows)[0]
+        tried = trial_values(f, trials[None], rows)[0]
         start = trials[tried.argmin()] if tried.min() < values[member] + 1e-9 else theta[member]
         inverse = axes[n] / np.maximum(np.abs(curvature[n]), 1e-3) @ axes[n].T
         end, value, settled = quasi_newton(f, start[None], rows, inverse, None, 80, 10 * _TOLERANCE)
@@ -127,7 +127,8 @@ def _unlogged_steps(gradient: np.ndarray, hessian: np.ndarray, additive: np.ndar
     return np.where(additive, np.log1p(steps * additive), steps)
 
 
-def _values(f: Function, trials: np.ndarray, data: Data) -> np.ndarray:
+def trial_values(f: Function, trials: np.ndarray, data: Data) -> np.ndarray:
+    """The value at each of (batch, trials, P), or infinity where there is none."""
     count, each, size = trials.shape
     points, member = trials.reshape(-1, size), np.repeat(np.arange(count), each)
     with np.errstate(all="ignore"):

@@ -27,17 +27,12 @@ def faults(
             f"The largest gradient is {abs(gradient[worst]):.2g}, for {names[worst]}; "
             f"it must be under {GRADIENT_TOLERANCE:g}."
         )
-    inside = np.ones(len(theta), dtype=bool)
-    for name, block in parameters.blocks.items():
-        where = parameters.slices[name]
-        if block.bounds is not None:
-            inside[where] = np.abs(theta[where]) < _AT_BOUND
-            found += [
-                f"{label} has run to its {'upper' if free > 0 else 'lower'} bound. "
-                "Widen the bounds, give it a prior, or fix it."
-                for label, free in zip(names[where], theta[where], strict=True)
-                if abs(free) >= _AT_BOUND
-            ]
+    inside = ~on_bounds(parameters, theta, gradient, hessian)
+    found += [
+        f"{label} has run to its {'upper' if free > 0 else 'lower'} bound. "
+        "Widen the bounds, give it a prior, or fix it."
+        for label, free in zip(names[~inside], theta[~inside], strict=True)
+    ]
     if not inside.any():
         return found
     curvature, axes = np.linalg.eigh(hessian[np.ix_(inside, inside)])
@@ -58,11 +53,22 @@ def faults(
     return found
 
 
+def on_bounds(
+    parameters: Parameters, theta: np.ndarray, gradient: np.ndarray, hessian: np.ndarray
+) -> np.ndarray:
+    """Marks the values that press on a bound. The data can also hold a tiny value near one."""
+    held = np.diag(hessian) > np.maximum(1.0, 10 * np.abs(gradient))
+    return np.isfinite(parameters.bounds[0]) & (np.abs(theta) >= _AT_BOUND) & ~held
+
+
 def covariance_inside_bounds(
     parameters: Parameters, theta: np.ndarray, gradient: np.ndarray, hessian: np.ndarray
 ) -> np.ndarray | None:
-    """The inverse Hessian with parameters on a bound held, if the rest are next to a minimum."""
-    free = (np.abs(theta) < _AT_BOUND) | np.isinf(parameters.bounds[0])
+    """The inverse Hessian, holding each parameter that is on a bound or has no effect.
+
+    There is none unless the others are next to a minimum.
+    """
+    free = ~on_bounds(parameters, theta, gradient, hessian) & (np.abs(np.diag(hessian)) >= _FLAT)
     inner = hessian[np.ix_(free, free)]
     if not (free.any() and np.isfinite(inner).all() and np.isfinite(gradient).all()):
         return None

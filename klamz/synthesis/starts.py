@@ -4,13 +4,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from klamz.estimate.newton import newton
+from klamz.estimate.newton import newton, trial_values
 
 if TYPE_CHECKING:
     from klamz.synthesis.model import Synthesis
 
 _ITERATIONS = 12
-_ROUGH = 0.1
+_FAR = 0.25
+_ROUGH = 0.5
+_INDIFFERENT = 5.0
 
 
 def through_phases(model: "Synthesis") -> np.ndarray:
@@ -28,6 +30,20 @@ def through_phases(model: "Synthesis") -> np.ndarray:
         early = model.in_phase(phase, values)
         start = early.parameters.pack({})
         theta, _ = newton(early.objective, start, early.data, None, _ITERATIONS, enough=_ROUGH)
-        values = early.named_values(theta[0])
+        values = early.named_values(_recalled(early, start[0], theta[0]))
     chosen = model.unknowns.chosen
     return model.parameters.pack({label: values[label][chosen[label]] for label in chosen})
+
+
+def _recalled(model: "Synthesis", start: np.ndarray, theta: np.ndarray) -> np.ndarray:
+    """Put back each parameter line that has gone far for little gain.
+
+    It may be on a plateau, from which no later phase would bring it back.
+    """
+    blocks = model.parameters.blocks.values()
+    single = np.array([block.labels is None for block in blocks for _ in block.names])
+    far = np.flatnonzero(single & (np.abs(theta - start) > _FAR))
+    trials = np.vstack([theta, np.where(np.arange(len(theta)) == far[:, None], start, theta)])
+    here, *back = trial_values(model.objective, trials[None], model.data)[0]
+    idle = far[np.array(back) < here + _INDIFFERENT]
+    return np.where(np.isin(np.arange(len(theta)), idle), start, theta)
