@@ -13,10 +13,12 @@ from klamz.report.text import listing
 
 ORDER = (
     "checklist", "tows", "swept-area", "data", "method", "configuration", "bridge", "fit",
-    "age-compositions", "mean-age", "parameters", "estimates", "selectivity", "numbers",
+    "other-data", "length-compositions", "size-compositions", "age-compositions",
+    "conditional-ages", "mean-age", "tags", "parameters", "estimates", "depletion", "fleets",
+    "life-history", "selectivity", "numbers", "areas",
     "spawning-ages", "weights", "composition", "removals", "mortality", "stock-recruit", "rates",
     "production", "equilibrium", "replay",
-    "status", "tier1", "projection", "advice", "decisions", "past-projections",
+    "status", "forecast", "tier1", "projection", "advice", "decisions", "past-projections",
     "bootstrap", "mcmc", "retrospective", "history", "sensitivity", "tuning",
     "change-year", "profile", "jitter", "hindcast", "leave-one-out", "self-test", "by-year",
 )  # fmt: skip

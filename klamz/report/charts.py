@@ -1,5 +1,6 @@
 """What the sections on a fit share: names and units of series, common charts, and alt text."""
 
+from collections.abc import Mapping
 from statistics import NormalDist
 from typing import Any
 
@@ -57,6 +58,22 @@ _COMPONENTS = {
     "selectivity_change": "Smoothness of selectivity, {}",
     "selectivity_level": "Level of selectivity, {}",
     "selectivity_shape": "Shape of selectivity, {}",
+    "Equil_catch": "Equilibrium catch",
+    "Survey": "Indices",
+    "Discard": "Discards",
+    "Mean_body_wt": "Mean body size",
+    "Length_comp": "Length compositions",
+    "Age_comp": "Age compositions",
+    "SizeFreq": "Size compositions",
+    "Tag_comp": "Tag returns among fleets",
+    "Tag_negbin": "Total tag returns",
+    "InitEQ_Regime": "Initial recruitment regime",
+    "Forecast_Recruitment": "Late and forecast recruitment",
+    "Parm_priors": "Priors",
+    "Parm_softbounds": "Soft bounds",
+    "Parm_devs": "Parameter deviations",
+    "F_Ballpark": "Ballpark F",
+    "Crash_Pen": "Crash penalty",
 }
 
 
@@ -73,6 +90,8 @@ def noun(model: Model, series: str) -> str:
 
 
 def unit(model: Model, series: str) -> str:
+    if own := own_report(model).units(model).get(series):
+        return own
     if series in _RATES or series.endswith("_rate"):
         return "per year"
     return {
@@ -81,6 +100,11 @@ def unit(model: Model, series: str) -> str:
         "recruitment": model.recruitment_units,
         "effective_spawning_ages": "ages",
     }.get(series, model.units)
+
+
+def stock_unit(model: Model) -> str:
+    """The unit of the series by which status is judged."""
+    return unit(model, model.stock_series)
 
 
 def axis_label(model: Model, series: str) -> str:
@@ -189,6 +213,18 @@ def extremes(model: Model, series: str, rows: pd.DataFrame) -> str:
 
 def against_year(model: Model) -> str:
     return f"against year, {model.years[0]} to {model.years[-1]}"
+
+
+def has_errors(fit: Fit) -> bool:
+    """Whether there are standard errors, as some models have even for a flagged fit."""
+    return fit.converged or (fit.model.errors_despite_warnings and fit.covariance is not None)
+
+
+def removals(model: Model, series: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
+    """year and catch: the fit's own dead catch if it has one, and otherwise the catch given."""
+    if "dead_catch" in series:
+        return pd.DataFrame({"year": model.years, "catch": np.asarray(series["dead_catch"])})
+    return model.catch[["year", "catch"]]
 
 
 def flagged(fit: Fit, title: str, label: str) -> Section:

@@ -11,6 +11,7 @@ from klamz.report.document import Section
 _MODULES = {
     "delay-difference": "klamz.report.sections.delay",
     "catch-at-age": "klamz.report.sections.ages",
+    "stock-synthesis": "klamz.report.sections.synthesis",
 }
 
 
@@ -23,15 +24,23 @@ class OwnReport(Protocol):
     def nouns(self, model: Model) -> dict[str, str]:
         """The series that this model calls by names of its own."""
 
+    def units(self, model: Model) -> dict[str, str]:
+        """The series that this model measures in units of its own."""
+
+    def scale_parameter(self, model: Model) -> str | None:
+        """The parameter to profile for the stock's scale, if that is not an index's Q."""
+
     def definitions(self, model: Model) -> str:
         """What the key series measure, for captions."""
+
+    def data_section(self, model: Model) -> Section: ...
 
     def method_section(self, model: Model) -> Section: ...
 
     def configuration_section(self, model: Model) -> Section: ...
 
     def add_to_fit(self, section: Section, fit: Fit) -> None:
-        """Add to the section on the fit, after catchability."""
+        """Add to the section on the fit, after the indices."""
 
     def fit_sections(self, fit: Fit) -> list[Section]:
         """The model's own sections that have something to say of this fit."""

@@ -24,6 +24,8 @@ def tables(model: "Synthesis", theta: Array, delta_method: Callable[[Function], 
     course = Course(history, with_forecast=True)
     found = {"derived_quantities": _derived(model, history, delta_method)}
     found |= _population(course) | _biology(history) | {"catch": _catch(course)}
+    found["recruitment_deviations"] = _deviations(model, history, delta_method)
+    found |= {"areas": _areas(course)} if history.layout.areas > 1 else {}
     found["selectivity_at_length"] = _curves(
         history.almanac.by_size, history.layout.mid_lengths, "length"
     )
@@ -65,6 +67,38 @@ def _derived(
     )
     table.loc[known, "se"] = delta_method(stacked)
     return table
+
+
+def _deviations(
+    model: "Synthesis", history: History, delta_method: Callable[[Function], Array]
+) -> pd.DataFrame:
+    """year, era, value, se and bias_adjustment of those that are estimated."""
+    settings, recruits = model.setup.control.recruitment, history.recruits
+    eras = {
+        year: era
+        for era in ("early", "main", "late")
+        if (vector := getattr(settings, era)) and vector.label in model.parameters.blocks
+        for year in vector.years.tolist()
+    }
+    table = pd.DataFrame({"year": recruits.years, "value": recruits.deviations[0], "se": np.nan})
+    table.insert(1, "era", table["year"].map(eras))
+    if eras:
+        table["se"] = delta_method(lambda theta, _: model.history_of(theta).recruits.deviations)
+    table["bias_adjustment"] = [model.plan.adjustment.get(year, 0.0) for year in recruits.years]
+    return table.dropna(subset="era").reset_index(drop=True)
+
+
+def _areas(course: Course) -> pd.DataFrame:
+    """Spawning output, summary biomass and recruitment by year and area."""
+    layout, rows = course.plan.layout, []
+    counted = layout.cell_age >= course.starter.summary_age
+    for year in course.years:
+        now = year.conditions
+        biomass = year.seasons[0].N * layout.everywhere(now.life.weight(0)) * counted
+        cells = year.spawners, biomass, now.shares * year.recruits
+        sums = np.transpose([np.bincount(layout.cell_area, np.ravel(x)) for x in cells])
+        rows += [(year.opening.year, area, *own) for area, own in enumerate(sums, 1)]
+    return pd.DataFrame(rows, columns=["year", "area", "ssb", "biomass", "recruitment"])
 
 
 def _grid(**axes: Any) -> pd.DataFrame:

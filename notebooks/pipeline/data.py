@@ -17,7 +17,6 @@ import klamz
 from klamz.outputs import write_csv
 from klamz.report.document import save_sections
 from klamz.report.models import own_report
-from klamz.report.sections.data import data_section
 from klamz.report.sections.swept_area import swept_area_section
 from klamz.report.sections.tows import mark_borrowing, model_survey, tows_section
 from klamz.report.sections.tows_exploitation import exploitation_section
@@ -56,7 +55,7 @@ swept_area
 # Anything filled in or left out is marked in the figures and listed in the notes.
 
 # %%
-data = data_section(model)
+data = own_report(model).data_section(model)
 if survey:
     exploitation = tow_exploitation(model.config, survey, model.catch)
     if section := exploitation_section(model, exploitation, survey):

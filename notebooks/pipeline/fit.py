@@ -64,7 +64,8 @@ keep(by_year_section(fit))
 # ## What the model and its options add
 #
 # A delay-difference model shows its rates and production, and a catch-at-age model its age
-# compositions, selectivity and cohorts. An option shows only if the configuration uses it.
+# compositions, selectivity and cohorts. A Stock Synthesis model also shows its other data, growth,
+# benchmarks and forecast. An option shows only if the configuration uses it.
 
 # %%
 display(*map(keep, own_report(fit.model).fit_sections(fit)))

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from klamz.analysis.advice import BASE, Advice
 from klamz.control_rules import acceptable_catch
 from klamz.model import Model
-from klamz.report.charts import capital, interval, noun
+from klamz.report.charts import capital, interval, noun, stock_unit
 from klamz.report.document import Section
 from klamz.report.sections.projection import RISKS, chance, projection_section
 from klamz.report.style import COLOURS, legend, new_figure
@@ -100,7 +100,7 @@ def decisions_section(advice: Advice) -> Section | None:
     ]:
         size = (
             f"{capital(noun(model, model.stock_series))} in {model.years[-1]} is "
-            f"{number(fit.values[model.stock_series][-1])} {model.units}."
+            f"{number(fit.values[model.stock_series][-1])} {stock_unit(model)}."
         )
         items.append(" ".join(filter(None, [bold(f"{name}."), note, size * fit.converged])))
     section.bullets(items)
@@ -119,7 +119,9 @@ def add_decisions(section: Section, label: str, model: Model, table: pd.DataFram
                 "Policy": "" if n else policy,
                 "State of nature": state,
                 f"Mean catch ({model.units})": number(by["own"]["mean_catch"].mean()),
-                f"{capital(stock)} in {end} ({model.units})": number(by["own"]["stock"].iloc[-1]),
+                f"{capital(stock)} in {end} ({stock_unit(model)})": number(
+                    by["own"]["stock"].iloc[-1]
+                ),
             }
             if table["share_capped"].max() > 0:
                 row["Capped"] = chance(runs["share_capped"].max())

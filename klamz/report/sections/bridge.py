@@ -6,7 +6,7 @@ import pandas as pd
 
 from klamz.analysis.bridge import Bridge
 from klamz.model import Model
-from klamz.report.charts import noun
+from klamz.report.charts import noun, stock_unit, unit
 from klamz.report.document import Section
 from klamz.report.models import own_report
 from klamz.report.style import COLOURS, legend, new_figure, year_axis
@@ -35,9 +35,9 @@ def bridge_section(model: Model, bridge: Bridge | None) -> Section | None:
             f"Step {row.step} ({row.name}) did not converge, so neither its estimates nor the "
             f"changes into and out of it can be relied on. {row.warnings}"
         )
-    section.paragraph(_effects(bridge, stock, model.units))
-    _tables(section, bridge, stock, model.units)
-    _figure(section, bridge, stock, model.units)
+    section.paragraph(_effects(bridge, stock, (stock_unit(model), unit(model, "F"))))
+    _tables(section, bridge, stock, (stock_unit(model), unit(model, "F")))
+    _figure(section, bridge, stock, (stock_unit(model), unit(model, "F")))
     return section
 
 
@@ -57,7 +57,7 @@ def _add_definitions(section: Section, model: Model) -> None:
         )
 
 
-def _effects(bridge: Bridge, stock: str, units: str) -> str:
+def _effects(bridge: Bridge, stock: str, units: tuple[str, str]) -> str:
     steps = bridge.steps
     first, last = steps.iloc[0], steps.iloc[-1]
     text = (
@@ -67,8 +67,9 @@ def _effects(bridge: Bridge, stock: str, units: str) -> str:
     if len(steps) > 1 and first.converged and last.converged and first.biomass > 0:
         text += (
             f" From the first to the last, {stock} in that year goes from {number(first.biomass)} "
-            f"to {number(last.biomass)} {units} ({_change(last.biomass / first.biomass - 1)}), and "
-            f"F from {number(first.F)} to {number(last.F)} per year."
+            f"to {number(last.biomass)} {units[0]} "
+            f"({_change(last.biomass / first.biomass - 1)}), and "
+            f"F from {number(first.F)} to {number(last.F)} {units[1]}."
         )
     sound = steps.biomass_change[steps.converged & steps.converged.shift(fill_value=False)].dropna()
     ranked = steps.loc[sound.abs().sort_values(ascending=False).index]
@@ -83,7 +84,7 @@ def _effects(bridge: Bridge, stock: str, units: str) -> str:
     return f"{text} {ref('bridge-fit')} follows catchability (Q) and the objective."
 
 
-def _tables(section: Section, bridge: Bridge, stock: str, units: str) -> None:
+def _tables(section: Section, bridge: Bridge, stock: str, units: tuple[str, str]) -> None:
     steps = bridge.steps
     titles = steps.step.astype(str) + ". " + steps.name
 
@@ -94,8 +95,8 @@ def _tables(section: Section, bridge: Bridge, stock: str, units: str) -> None:
     estimates = {
         "Step": titles,
         "Years": steps.first_year.astype(str) + "–" + steps.last_year.astype(str),
-        f"{stock.capitalize()} ({units})": with_change("biomass"),
-        "F (per year)": with_change("F"),
+        f"{stock.capitalize()} ({units[0]})": with_change("biomass"),
+        f"F ({units[1]})": with_change("F"),
         "Converged": steps.converged.map({True: "yes", False: "no"}),
     }
     section.table(
@@ -127,7 +128,7 @@ def _change(fraction: float) -> str:
     return ("+" if round(fraction, 3) > 0 else "") + percent(fraction, 1)
 
 
-def _figure(section: Section, bridge: Bridge, stock: str, units: str) -> None:
+def _figure(section: Section, bridge: Bridge, stock: str, units: tuple[str, str]) -> None:
     fig, axes = new_figure(2, sharex=True)
     looks = zip(cycle(COLOURS[:6]), cycle("os^vD<>"))
     for (step, run), (colour, marker) in zip(bridge.series.groupby("step"), looks, strict=False):
@@ -145,7 +146,9 @@ def _figure(section: Section, bridge: Bridge, stock: str, units: str) -> None:
                 markevery=max(1, len(run) // 15),
                 label=f"{step}. {run.name.iloc[0]}" + ("" if converged else " (not converged)"),
             )
-    for ax, label in zip(axes, (f"{stock.capitalize()} ({units})", "F (per year)"), strict=True):
+    for ax, label in zip(
+        axes, (f"{stock.capitalize()} ({units[0]})", f"F ({units[1]})"), strict=True
+    ):
         ax.set(ylabel=label, ylim=(0, None))
         year_axis(ax)
     legend(fig)
@@ -156,7 +159,7 @@ def _figure(section: Section, bridge: Bridge, stock: str, units: str) -> None:
         "bridge-series",
         fig,
         f"{stock.capitalize()} and fishing mortality at each step. The black line is the base run.",
-        f"Two line charts, of {stock} in {units} and of fishing mortality, against year, "
+        f"Two line charts, of {stock} in {units[0]} and of fishing mortality, against year, "
         f"{bridge.series.year.min()} to {bridge.series.year.max()}, with a line for each step. "
         f"In {bridge.year}, {stock} is {values}.",
     )

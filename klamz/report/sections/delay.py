@@ -4,16 +4,18 @@ from klamz.analysis.result import Fit
 from klamz.model import Model
 from klamz.report.charts import capital, noun
 from klamz.report.document import Section
+from klamz.report.sections.catchability import add_catchability
 from klamz.report.sections.configuration import configuration_section
+from klamz.report.sections.data import data_section
 from klamz.report.sections.dynamics import production_section, rates_section
 from klamz.report.sections.equilibrium import equilibrium_section
 from klamz.report.sections.method import method_section
 from klamz.report.sections.parameters import parameters_section
 from klamz.report.sections.series import composition_section, mortality_section
 from klamz.report.sections.stock_recruit import stock_recruit_section
-from klamz.report.sections.varying_q import add_varying_q as add_to_fit
+from klamz.report.sections.varying_q import add_varying_q
 
-__all__ = ["add_to_fit", "configuration_section", "method_section"]
+__all__ = ["configuration_section", "data_section", "method_section"]
 
 FUTURE = (
     "Recruitment varies as in the fitted model, while growth and natural mortality stay at their "
@@ -27,6 +29,19 @@ _BUILDERS = (
 
 def nouns(model: Model) -> dict[str, str]:
     return {}
+
+
+def units(model: Model) -> dict[str, str]:
+    return {}
+
+
+def scale_parameter(model: Model) -> None:
+    return None
+
+
+def add_to_fit(section: Section, fit: Fit) -> None:
+    add_catchability(section, fit)
+    add_varying_q(section, fit)
 
 
 def definitions(model: Model) -> str:

@@ -23,11 +23,13 @@ def estimates_section(fit: Fit) -> Section:
     )
     if fit.converged:
         section.bullets(f"{text} {_latest(fit, name)}" for name, text in ranges.items())
-    if idle := year_list(model.catch["year"][model.catch["catch"] == 0]):
+    catch = charts.removals(model, fit.values)
+    if idle := year_list(catch["year"][catch["catch"] == 0]):
         section.paragraph(f"Nothing was caught in {idle}, so F is zero then, and has no CV.")
     if charts.has_predation(model):
         section.paragraph("F leaves out the mortality caused by predators, which counts in M.")
-    bands = f", with {INTERVAL}s by the delta method" if fit.converged else ", not converged"
+    bands = f", with {INTERVAL}s by the delta method" * charts.has_errors(fit)
+    bands += ", not converged" * (not fit.converged)
     return section.figure(
         "estimates-series",
         estimates_figure(fit),
@@ -60,13 +62,13 @@ def estimates_figure(fit: Fit) -> Figure:
 
 def by_year_section(fit: Fit) -> Section:
     model = fit.model
-    data = pd.DataFrame({"year": model.years}).merge(model.catch[["year", "catch"]], how="left")
+    data = pd.DataFrame({"year": model.years}).merge(charts.removals(model, fit.values), how="left")
     shown = {"Year": data["year"], f"Catch ({model.units})": data["catch"].map(number)}
     for name in model.key_series:
         rows = data[["year"]].merge(fit.series(name, LEVEL), how="left")
         data[name] = rows["value"]
         shown[axis_label(model, name)] = rows["value"].map(number)
-        if fit.converged:
+        if charts.has_errors(fit):
             data[[f"{name}_{part}" for part in ("cv", "lower", "upper")]] = rows[
                 ["cv", "lower", "upper"]
             ]
@@ -74,5 +76,5 @@ def by_year_section(fit: Fit) -> Section:
     section = charts.flagged(fit, "Estimates by year", "by-year")
     section.paragraph(f"{ref('by-year-table')} lists the values in {ref('estimates-series')}.")
     caption = f"Catch (all removals) and estimates by year. {own_report(model).definitions(model)}"
-    caption += " CVs are by the delta method." if fit.converged else ""
+    caption += " CVs are by the delta method." * charts.has_errors(fit)
     return section.table("by-year-table", pd.DataFrame(shown), caption, data)

@@ -4,10 +4,9 @@ import pandas as pd
 
 from klamz.analysis.result import Fit
 from klamz.estimate.verdict import GRADIENT_TOLERANCE
-from klamz.report.charts import component_name, decimals
+from klamz.report.charts import component_name, decimals, has_errors
 from klamz.report.document import Section
 from klamz.report.models import own_report
-from klamz.report.sections.catchability import add_catchability
 from klamz.report.sections.index_fits import add_index_fits
 from klamz.report.sections.presence import add_presence
 from klamz.report.text import bold, count, number, ref
@@ -21,6 +20,12 @@ def fit_section(fit: Fit) -> Section:
             f"largest gradient is {number(fit.max_gradient, 2)}, within the limit of "
             f"{number(GRADIENT_TOLERANCE, 1)}, and the Hessian is positive definite."
         )
+    elif has_errors(fit):
+        section.note(
+            f"{bold('The fit is flagged, and does not count as converged.')} "
+            f"{' '.join(fit.warnings)} What follows is for diagnosis, without verdicts. Its "
+            "intervals treat any parameter on a bound as fixed there."
+        )
     else:
         section.note(
             f"{bold('The fit did not converge.')} {' '.join(fit.warnings)} What follows is the "
@@ -29,7 +34,6 @@ def fit_section(fit: Fit) -> Section:
     _add_components(section, fit)
     add_index_fits(section, fit)
     add_presence(section, fit)
-    add_catchability(section, fit)
     own_report(fit.model).add_to_fit(section, fit)
     return section
 

@@ -37,7 +37,8 @@ _FOLLOWS = {
 
 def add_index_fits(section: Section, fit: Fit) -> None:
     residuals = fit.residuals
-    names = list(residuals["index"].unique())
+    if not (names := list(residuals["index"].unique())):
+        return
     pages = {
         f"index-fits-{n}" if n > 1 else "index-fits": names[start : start + _PER_FIGURE]
         for n, start in enumerate(range(0, len(names), _PER_FIGURE), 1)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from klamz.analysis.leave_one_out import LeaveOneOut
 from klamz.report import charts
-from klamz.report.charts import axis_label, noun
+from klamz.report.charts import axis_label, noun, stock_unit
 from klamz.report.document import Section
 from klamz.report.style import COLOURS, legend, log_axis
 from klamz.report.text import italic, number, percent, ref
@@ -49,7 +49,7 @@ def leave_one_out_section(result: LeaveOneOut | None) -> Section | None:
         + f" The {_DRAWN} that differ most are drawn." * (len(change) > _DRAWN),
         f"Line charts of {noun(model, key)} and F {charts.against_year(model)}, a line for each "
         f"index left out. In {year}, {noun(model, key)} runs {charts.span(table[key])} "
-        f"{model.units}, against {number(result.fit.values[key][-1])} with all indices.",
+        f"{stock_unit(model)}, against {number(result.fit.values[key][-1])} with all indices.",
     )
     shown = {
         "Index left out": table.index,

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from klamz.analysis.mcmc import DIVERGENCE_LIMIT, R_HAT_LIMIT, Sample
-from klamz.report.charts import INTERVAL, LEVEL, axis_label, interval, noun
+from klamz.report.charts import INTERVAL, LEVEL, axis_label, interval, noun, stock_unit
 from klamz.report.document import Section
 from klamz.report.quantities import spread_subject
 from klamz.report.style import COLOURS, legend, log_axis, new_figure
@@ -39,7 +39,7 @@ def mcmc_section(sample: Sample) -> Section:
         f"Draws of {stock} in {year}, on a log scale: the first chains in order (left), and all "
         "draws beside the delta method's lognormal distribution (right).",
         f"Line chart of {stock} against draw for the first chains, and a histogram of all draws, "
-        f"which run from {number(draws.min())} to {number(draws.max())} {model.units}.",
+        f"which run from {number(draws.min())} to {number(draws.max())} {stock_unit(model)}.",
     )
     if not sample.converged:
         reasons = " ".join(sample.warnings)
@@ -50,7 +50,8 @@ def mcmc_section(sample: Sample) -> Section:
     last = last_row(tables["Posterior"], model.stock_series)
     base = fit.series(model.stock_series, LEVEL).iloc[-1]
     section.paragraph(
-        f"The posterior median of {stock} in {year} is {number(last['median'])} {model.units} "
+        f"The posterior median of {stock} in {year} is {number(last['median'])} "
+        f"{stock_unit(model)} "
         f"({INTERVAL} {interval(last['lower'], last['upper'])}). The estimate is "
         f"{number(base['value'])} ({interval(base['lower'], base['upper'])} by the delta method), "
         f"and {percent(np.mean(draws > base['value']))} of the draws lie above it "

@@ -8,6 +8,7 @@ from klamz.analysis.result import Fit
 from klamz.report import charts
 from klamz.report.charts import GREY, axis_label, component_name, decimals, noun
 from klamz.report.document import Section
+from klamz.report.models import own_report
 from klamz.report.style import COLOURS, legend, log_axis, new_figure
 from klamz.report.text import count, italic, number, ref
 
@@ -33,13 +34,20 @@ def profiled_index(fit: Fit) -> str:
 
 def q_profile(fit: Fit) -> pd.DataFrame | None:
     """The profile over that index's Q. None without such an index, or a minimum to start from."""
-    return profile(fit, f"q.{profiled_index(fit)}") if fit.converged and _candidates(fit) else None
+    if (
+        not fit.converged
+        or own_report(fit.model).scale_parameter(fit.model)
+        or not _candidates(fit)
+    ):
+        return None
+    return profile(fit, f"q.{profiled_index(fit)}")
 
 
 def named_profiles(fit: Fit) -> dict[str, pd.DataFrame]:
-    """The profiles that the configuration asks for."""
-    names = fit.model.config.diagnostics.profiles if fit.converged else []
-    return {name: profile(fit, name) for name in names}
+    """The profile over the model's own scale, if any, and those that the configuration asks for."""
+    model = fit.model
+    names = [own_report(model).scale_parameter(model), *model.config.diagnostics.profiles]
+    return {name: profile(fit, name) for name in dict.fromkeys(names) if name and fit.converged}
 
 
 def profiles_section(
@@ -104,7 +112,8 @@ def _add_profile(
     final, rise = rows[f"final_{model.stock_series}"], rows["objective"] - fit.objective
     changes = _changes(fit, table)
     section.paragraph(
-        f"{opening} Over the profile, {stock} in {year} runs {charts.span(final)} {model.units} "
+        f"{opening} Over the profile, {stock} in {year} runs {charts.span(final)} "
+        f"{charts.stock_unit(model)} "
         f"({ref(figure_label)}, {ref(table_label)}). The objective changes by "
         f"{decimals(rise.iloc[0])} at the lowest {short} and {decimals(rise.iloc[-1])} at the "
         f"highest; a rise of {_SUPPORT} marks the edge of a 95% interval. "
@@ -119,7 +128,7 @@ def _add_profile(
         f"from their values at the estimate (left), and {stock} in {year} (right).",
         f"Line charts against the {subject}, {charts.span(rows['value'])}. The objective rises "
         f"by up to {decimals(rise.max())} either side of the estimate, {number(estimate)}, and "
-        f"{stock} in {year} runs {charts.span(final)} {model.units}.",
+        f"{stock} in {year} runs {charts.span(final)} {charts.stock_unit(model)}.",
     )
     shown = {
         name or "Q": rows["value"].map(number),

@@ -9,7 +9,7 @@ from klamz.analysis.projection import Projection
 from klamz.inputs.projection import Policy
 from klamz.model import Model
 from klamz.report import charts
-from klamz.report.charts import capital, interval, noun
+from klamz.report.charts import capital, interval, noun, stock_unit, unit
 from klamz.report.document import Section
 from klamz.report.models import own_report
 from klamz.report.quantities import quantity_name
@@ -67,15 +67,15 @@ def projection_section(projection: Projection) -> Section:
 def _describe(policy: Policy, model: Model, last_catch: float) -> str:
     times = "" if policy.times == 1 else f"{policy.times:g} times "
     given = policy.F if policy.catch is None else policy.catch
-    unit = " per year" if policy.catch is None else f" {model.units}"
+    units = f" {unit(model, 'F')}" if policy.catch is None else f" {model.units}"
     if given == "status-quo":
-        level = f"that of {model.years[-1]}, or {number(policy.times * last_catch)}{unit} a year"
+        level = f"that of {model.years[-1]}, or {number(policy.times * last_catch)}{units} a year"
     elif isinstance(given, dict):
-        level = listing(f"{number(x)}{unit} in {year}" for year, x in sorted(given.items()))
+        level = listing(f"{number(x)}{units} in {year}" for year, x in sorted(given.items()))
     elif isinstance(given, str):
         level = "the ABC" if given == "ABC" else _quantity(model, given)
     else:
-        level = f"{number(given)}{unit}"
+        level = f"{number(given)}{units}"
     text = f"{'F' if policy.catch is None else 'The catch'} is {times}{level}."
     if rule := policy.ramp:
         text += (
@@ -98,7 +98,7 @@ def add_projections(section: Section, label: str, model: Model, table: pd.DataFr
     risks = [name for name in RISKS if table[f"p_{name}"].notna().any()]
     findings = []
     for name, rows in table.groupby("policy", sort=False):
-        size = f"{number(rows['stock'].iloc[-1])} {model.units}"
+        size = f"{number(rows['stock'].iloc[-1])} {stock_unit(model)}"
         text = f"Under {bold(str(name))}, median {stock} is {size} in {end}"
         odds = [f"{_EVENTS[r]} is {chance(rows[f'p_{r}_cumulative'].max())}" for r in risks]
         findings.append(text + f"; the cumulative risk {listing(odds)}" * bool(odds) + ".")
@@ -119,7 +119,7 @@ def add_projections(section: Section, label: str, model: Model, table: pd.DataFr
     shown = {
         "Policy": table["policy"].mask(table["policy"].duplicated(), ""),
         "Year": table["year"],
-        f"{capital(stock)} ({model.units})": table["stock"].map(number),
+        f"{capital(stock)} ({stock_unit(model)})": table["stock"].map(number),
         "80% interval": list(map(interval, table["stock_lower"], table["stock_upper"])),
         f"Catch ({model.units})": table["catch"].map(number),
     }
@@ -129,7 +129,7 @@ def add_projections(section: Section, label: str, model: Model, table: pd.DataFr
     for risk in risks:
         pairs = zip(table[f"p_{risk}"], table[f"p_{risk}_cumulative"], strict=True)
         shown[RISKS[risk]] = [chance(a) + f" ({chance(b)})" * pd.notna(b) for a, b in pairs]
-    caption = f"Median {stock}, catch taken and F (per year) in each year."
+    caption = f"Median {stock}, catch taken and F ({unit(model, 'F')}) in each year."
     if capped > 0:
         caption += " Capped is the share of futures that cannot supply the catch."
     if risks:

@@ -8,7 +8,15 @@ import pandas as pd
 
 from klamz.report import text
 from klamz.report.area import Area, area_names
-from klamz.report.charts import capital, has_predation, noun, recent_years
+from klamz.report.charts import (
+    capital,
+    has_predation,
+    noun,
+    recent_years,
+    removals,
+    stock_unit,
+    unit,
+)
 from klamz.report.document import Section
 from klamz.report.models import own_report
 from klamz.report.sections.checklist import saved_tally
@@ -85,6 +93,11 @@ def _stock(area: Area) -> str:
     return capital(noun(area.model, area.model.stock_series))
 
 
+def _fishing(area: Area) -> str:
+    name = noun(area.model, "F")
+    return "Fishing mortality" if name == "F" else capital(name)
+
+
 def _range(estimate: dict[str, Any]) -> str:
     """An estimate's interval, or nothing if it is fixed or has none."""
     if not estimate.get("se"):
@@ -108,11 +121,12 @@ def _estimates(area: Area) -> list[str]:
         else f"In {last} it stood at {percent(series[last] / series[peak])} of its highest "
         f"level, which was in {peak}."
     )
-    size = f"{number(stock['value'])} {area.model.units}"
+    rate = f"{number(F['value'])} {unit(area.model, 'F')}"
+    size = f"{number(stock['value'])} {stock_unit(area.model)}"
     return [
         f"{_stock(area)} {verb} {size} in {years}{stock_range}.",
         trend,
-        f"Fishing mortality in {years} {verb} {number(F['value'])} per year{F_range}.",
+        f"{_fishing(area)} in {years} {verb} {rate}{F_range}.",
     ]
 
 
@@ -138,7 +152,7 @@ def _status(area: Area) -> list[str]:
     sentences = []
     for subject, names in (
         (_stock(area), ("biomass_threshold", "biomass_target")),
-        ("Fishing mortality", ("F_limit",)),
+        (_fishing(area), ("F_limit",)),
     ):
         known = {name: ratios[name] for name in names if name in ratios}
         if known:
@@ -172,18 +186,19 @@ def _rows(area: Area) -> dict[str, dict[str, Any]]:
     model, quantities = area.model, area.summary["quantities"]
     stock, years = _stock(area), recent_years(area.model)
     when = years if years.isdigit() else f"mean of {years}"
-    catch = float(model.catch.set_index("year")["catch"][model.years[-1]])
+    catch = float(removals(model, area.timeseries).set_index("year")["catch"][model.years[-1]])
     rows: dict[str, dict[str, Any]] = {
         f"Catch{' and predation' * has_predation(model)}, {model.years[-1]} ({model.units})": {
             "value": catch
         }
     }
     if area.converged:
-        rows[f"{stock}, {when} ({model.units})"] = quantities["recent_biomass"]
-        rows[f"F, {when} (per year)"] = quantities["recent_F"]
+        size, F = (stock, stock_unit(model)), (capital(noun(model, "F")), unit(model, "F"))
+        rows[f"{stock}, {when} ({size[1]})"] = quantities["recent_biomass"]
+        rows[f"{F[0]}, {when} ({F[1]})"] = quantities["recent_F"]
         ratios = _ratios(area)
         for name, ratio in ratios.items():
-            subject, units = ("F", "per year") if name == "F_limit" else (stock, model.units)
+            subject, units = F if name == "F_limit" else size
             rows[f"{subject} {_POINTS[name][0]} ({units})"] = quantities[name]
             rows[f"{subject} / {_POINTS[name][0]}"] = ratio | {"text": text.ratio(ratio["value"])}
         rows |= {_POINTS[name][1]: {"text": ratio["answer"]} for name, ratio in ratios.items()}

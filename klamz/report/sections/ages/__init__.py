@@ -1,6 +1,7 @@
 """The catch-at-age model's own parts of the appendix. See `klamz.report.models`."""
 
 from klamz.analysis.result import Fit
+from klamz.model import Model
 from klamz.report.document import Section
 from klamz.report.sections.ages.at_age import numbers_section, selectivity_section, weights_section
 from klamz.report.sections.ages.compositions import compositions_section
@@ -11,8 +12,10 @@ from klamz.report.sections.ages.productivity import equilibrium_section, stock_r
 from klamz.report.sections.ages.shared import definitions, nouns
 from klamz.report.sections.ages.spawners import replay_section, spawning_ages_section
 from klamz.report.sections.ages.tier1 import tier1_section
+from klamz.report.sections.catchability import add_catchability
+from klamz.report.sections.data import data_section
 
-__all__ = ["configuration_section", "definitions", "method_section", "nouns"]
+__all__ = ["configuration_section", "data_section", "definitions", "method_section", "nouns"]
 
 FUTURE = (
     "Recruitment varies about its expectation with the model's standard deviation. Selectivity, "
@@ -26,7 +29,16 @@ _BUILDERS = (
 )  # fmt: skip
 
 
+def units(model: Model) -> dict[str, str]:
+    return {}
+
+
+def scale_parameter(model: Model) -> None:
+    return None
+
+
 def add_to_fit(section: Section, fit: Fit) -> None:
+    add_catchability(section, fit)
     section.paragraph(
         "Each Q applies to the stock as its source selects it, so it depends on how that "
         "selectivity is scaled. It need not be the fraction of the stock that a survey sees."

@@ -7,10 +7,11 @@ from matplotlib.figure import Figure
 from klamz.analysis.result import Fit
 from klamz.report import charts
 from klamz.report.charts import GREY
+from klamz.report.composition_charts import draw_by_year, draw_numbers
 from klamz.report.document import Section
 from klamz.report.sections.ages import shared
 from klamz.report.sections.ages.shared import age_axis, age_model, age_name, by_age
-from klamz.report.style import COLOURS, legend, new_figure, year_axis
+from klamz.report.style import COLOURS, legend, new_figure
 from klamz.report.text import italic, listing, number, percent, ref
 from klamz.report.year_panels import year_panels
 
@@ -65,12 +66,9 @@ def selectivity_figure(fit: Fit) -> Figure:
             lines = ax.plot(own.columns, own.T.to_numpy(), color="#bbbbbb", lw=0.5)
             lines[0].set_label("Earlier years")
             grid, label, colour = axes.pop(0), str(own.index[-1]), COLOURS[0]
-            mesh = grid.pcolormesh(own.index, own.columns, own.T, vmin=0, vmax=1, cmap="viridis")
-            fig.colorbar(mesh, ax=grid, label="Selectivity")
+            draw_by_year(grid, own, "Selectivity")
             age_axis(grid, model)
-            year_axis(grid)
-            grid.set(xlabel="Year", ylabel="Age")
-            grid.locator_params(axis="x", nbins=4)
+            grid.set_ylabel("Age")
         ax.plot(own.columns, own.iloc[-1], ".-", color=colour, label=label)
         ax.set(xlabel="Age", ylabel="Selectivity", ylim=(0, 1.05))
         ax.set_title(source, loc="left")
@@ -110,13 +108,9 @@ def numbers_figure(fit: Fit) -> Figure:
     model, cells = age_model(fit), by_age(fit.tables["numbers_at_age"]).stack()
     fig, (ax,) = new_figure(height=3.4)
     scale = 2.5 * shared.bubble_area(model, 3.4) / cells.max()
-    shared.bubbles(ax, cells, scale, color=COLOURS[0], alpha=0.55)
-    for size in float(f"{cells.max():.0e}") / np.array([100, 10, 1]):
-        label = f"{size:,.10g} {model.recruitment_units}"
-        ax.plot([], [], "o", color=COLOURS[0], alpha=0.55, ms=np.sqrt(scale * size), label=label)
+    draw_numbers(ax, cells, scale, cells.max(), model.recruitment_units)
     ax.set(ylabel="Age", ylim=(model.config.ages[0] - 1, model.config.ages[1] + 0.8))
     age_axis(ax, model)
-    year_axis(ax)
     legend(fig, borderpad=1, handletextpad=1.2)
     return fig
 

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from klamz.analysis.result import Fit
 from klamz.report import charts
-from klamz.report.charts import GREY, axis_label
+from klamz.report.charts import axis_label
+from klamz.report.composition_charts import draw_recruits
 from klamz.report.document import Section
 from klamz.report.quantities import add_quantities, quantity_name, stated
 from klamz.report.sections.ages.shared import age_model, age_span
@@ -74,12 +75,7 @@ def stock_recruit_figure(fit: Fit) -> Figure:
     grid = np.linspace(1e-6, 1.1, 200) * rows["ssb"].max()
     curve = model.recruits.log_expected(model.parameters.unpack(fit.theta[None]), grid[None])
     ax.plot(grid, np.exp(curve[0]), color=COLOURS[0], label="Expected")
-    for fitted, own in rows.groupby("fitted"):
-        label, face = ("Estimated", "black") if fitted else ("Left out of the curve", "white")
-        ax.plot(own["ssb"], own["recruitment"], "o", c="black", mfc=face, ms=4, label=label)
-    for _, row in pd.concat([rows.nlargest(3, "recruitment"), rows.tail(1)]).iterrows():
-        place = row["ssb"], row["recruitment"]
-        ax.annotate(str(row["year"]), place, (4, 3), textcoords="offset points", size=7, c=GREY)
+    draw_recruits(ax, rows, "Left out of the curve")
     ax.set(xlabel=axis_label(model, "ssb"), ylabel=axis_label(model, "recruitment"), xlim=(0, None))
     charts.stock_axis(ax, 6)
     charts.from_zero(ax)

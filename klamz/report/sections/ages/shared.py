@@ -1,15 +1,15 @@
 """Words and charts that the sections on ages share."""
 
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import cast
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from klamz.analysis.result import Fit
 from klamz.catch_at_age.model import CatchAtAge
+from klamz.report import composition_charts
 from klamz.report.charts import capital, noun
 from klamz.report.text import percent
 
@@ -60,10 +60,4 @@ def age_axis(ax: Axes, model: CatchAtAge, which: str = "y", most: int = 8) -> No
 
 def bubble_area(model: CatchAtAge, height: float) -> float:
     """The area, in square points, of a bubble that about fills a cell of years by ages."""
-    return min(560 / len(model.years), 60 * height / len(model.life.ages), 14) ** 2
-
-
-def bubbles(ax: Axes, cells: pd.Series, scale: float, **style: Any) -> None:
-    """Draw values indexed by year and age, each with an area of `scale` times its size."""
-    years, ages = (cells.index.get_level_values(n) for n in (0, 1))
-    ax.scatter(years, ages, s=scale * np.abs(cells.to_numpy()), lw=0.6, **style)
+    return composition_charts.bubble_area(len(model.years), len(model.life.ages), height)

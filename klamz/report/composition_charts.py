@@ -1,0 +1,158 @@
+"""Charts of compositions and cohorts that the models with ages share."""
+
+from collections.abc import Callable, Mapping
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from klamz.report.charts import GREY, INTERVAL, LEVEL
+from klamz.report.style import COLOURS, legend, new_figure, year_axis
+from klamz.report.text import italic, listing
+
+Z = NormalDist().inv_cdf((1 + LEVEL) / 2)
+LARGE = 2  # a standard normal residual is beyond this about 5% of the time
+_FAR = 2  # a Francis weight beyond this factor from 1 is remarked on
+
+
+def small_panels(
+    n: int, columns: int, row_height: float, labels: tuple[str, str]
+) -> tuple[Figure, list[Axes]]:
+    """`n` axes with numbers on the outer edges only. The caller gives them the same limits."""
+    columns = min(n, columns)
+    rows = -(-n // columns)
+    # Sharing this many axes is slow.
+    fig, axes = new_figure(rows, columns, min(1.2 + row_height * rows, 7.8))
+    for place, ax in enumerate(axes[:n]):
+        ax.locator_params(nbins=3)
+        ax.tick_params(
+            labelsize=7, length=2, labelleft=place % columns == 0, labelbottom=place >= n - columns
+        )
+        ax.grid(False)
+    for ax in axes[n:]:
+        ax.set_visible(False)
+    fig.supxlabel(labels[0])
+    fig.supylabel(labels[1])
+    return fig, axes[:n]
+
+
+def name_panel(ax: Axes, name: str) -> None:
+    ax.text(0.97, 0.97, name, transform=ax.transAxes, ha="right", va="top", size=7.5)
+
+
+def draw_composition(ax: Axes, shares: pd.DataFrame, edges: np.ndarray) -> None:
+    """Draw `observed` and `expected`, a row a bin. Any rows with a `sex` of 2 hang below zero."""
+    middles = (edges[:-1] + edges[1:]) / 2
+    for sex, own in shares.groupby("sex") if "sex" in shares else [(1, shares)]:
+        sign = -1 if sex == 2 else 1
+        ax.stairs(sign * own["observed"], edges, fill=True, color="#bbbbbb", label="Observed")
+        line = ".-" if len(own) <= 25 else "-"
+        expected = sign * own["expected"]
+        ax.plot(middles, expected, line, c=COLOURS[0], lw=1, ms=2.5, label="Predicted")
+        if sex == 2:
+            ax.axhline(0, color=GREY, lw=0.4)
+            ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{abs(y):.3g}"))
+    ax.set_xlim(edges[0], edges[-1])
+
+
+def composition_panels(
+    panels: Mapping[str, pd.DataFrame],
+    edges: np.ndarray,
+    label: str,
+    mark: Callable[[Axes], None] | None = None,
+) -> Figure:
+    """A small chart of each composition, by name. `mark` sets the ticks of the bins."""
+    n, every = len(panels), pd.concat(panels.values())
+    fig, axes = small_panels(n, 5 if n <= 30 else 6 if n <= 48 else 7, 0.72, (label, "Proportion"))
+    shares = every[["observed", "expected"]].max(axis=1)
+    top = 1.25 * shares.max() or 1
+    bottom = -top if "sex" in every and (every["sex"] == 2).any() else 0
+    for ax, (name, own) in zip(axes, panels.items(), strict=True):
+        draw_composition(ax, own, edges)
+        name_panel(ax, name)
+        ax.set_ylim(bottom, top)
+        if mark:
+            mark(ax)
+    legend(fig, loc="outside upper center")
+    return fig
+
+
+def bubble_area(across: int, up: int, height: float) -> float:
+    """The area, in square points, of a bubble that about fills a cell of a grid."""
+    return min(560 / across, 60 * height / up, 14) ** 2
+
+
+def bubbles(ax: Axes, cells: pd.Series, scale: float, **style: Any) -> None:
+    """Draw values indexed by their two coordinates, each with an area of `scale` times its size."""
+    across, up = (cells.index.get_level_values(n) for n in (0, 1))
+    ax.scatter(across, up, s=scale * np.abs(cells.to_numpy()), lw=0.6, **style)
+
+
+def draw_residuals(ax: Axes, residuals: pd.Series, scale: float) -> None:
+    """Bubbles, filled where positive, and their key. Follow it with `residual_legend`."""
+    bubbles(ax, residuals[residuals > 0], scale, color=COLOURS[0], alpha=0.7)
+    bubbles(ax, residuals[residuals < 0], scale, facecolor="none", edgecolor=COLOURS[1])
+    ax.plot([], [], "o", color=COLOURS[0], alpha=0.7, label="More than predicted")
+    ax.plot([], [], "o", color=COLOURS[1], mfc="none", label="Fewer")
+    for size in (1, 2, 4):
+        ax.plot([], [], "o", color=GREY, mfc="none", ms=np.sqrt(scale * size), label=f"±{size}")
+
+
+def residual_legend(fig: Figure) -> None:
+    legend(fig, ncols=5, borderpad=0.8)
+
+
+def draw_numbers(ax: Axes, cells: pd.Series, scale: float, largest: float, units: str) -> None:
+    """Bubbles of numbers by year and age, with a key that reaches about the `largest`."""
+    bubbles(ax, cells, scale, color=COLOURS[0], alpha=0.55)
+    for size in float(f"{largest:.0e}") / np.array([100, 10, 1]):
+        label = f"{size:,.10g} {units}"
+        ax.plot([], [], "o", color=COLOURS[0], alpha=0.55, ms=np.sqrt(scale * size), label=label)
+    year_axis(ax)
+
+
+def draw_fit(ax: Axes, x: Any, rows: pd.DataFrame, reach: Any) -> None:
+    """`observed` with bars of this reach, and `expected`. Where `lognormal`, it is of the log."""
+    seen, logged = rows["observed"], rows.get("lognormal", False)
+    ends = (
+        np.where(logged, seen * np.exp(side * reach * logged), seen + side * reach)
+        for side in (-1, 1)
+    )
+    ax.vlines(x, *ends, color=GREY, lw=0.7, label=INTERVAL)
+    ax.plot(x, rows["expected"], ".-", color=COLOURS[0], ms=4, label="Predicted")
+    ax.plot(x, seen, "o", color="black", ms=3, label="Observed")
+
+
+def draw_by_year(ax: Axes, grid: pd.DataFrame, label: str, top: float = 1) -> None:
+    """Shade a table that has years as rows and bins as columns, from 0 to `top`."""
+    mesh = ax.pcolormesh(grid.index, grid.columns, grid.T, vmin=0, vmax=top, cmap="viridis")
+    ax.figure.colorbar(mesh, ax=ax, label=label)
+    year_axis(ax)
+    ax.set_xlabel("Year")
+    ax.locator_params(axis="x", nbins=4)
+
+
+def draw_recruits(ax: Axes, rows: pd.DataFrame, other: str) -> None:
+    """Recruitment against ssb. Rows that are not `fitted` are open, and named by `other`."""
+    for fitted, own in rows.groupby("fitted"):
+        label, face = ("Estimated", "black") if fitted else (other, "white")
+        ax.plot(own["ssb"], own["recruitment"], "o", c="black", mfc=face, ms=4, label=label)
+    for _, row in pd.concat([rows.nlargest(3, "recruitment"), rows.tail(1)]).iterrows():
+        place = row["ssb"], row["recruitment"]
+        ax.annotate(str(row["year"]), place, (4, 3), textcoords="offset points", size=7, c=GREY)
+
+
+def weight_verdicts(subject: str, sources: pd.Series, weights: pd.Series) -> str:
+    """Sentences, each after a space, on the sources whose Francis weight is far from 1."""
+    return "".join(
+        f" The {subject} from {listing(map(italic, sources[far]))} get {verdict}."
+        for far, verdict in (
+            (weights < 1 / _FAR, "much more weight than their fit supports"),
+            (weights > _FAR, "much less weight than their fit would allow"),
+        )
+        if far.any()
+    )

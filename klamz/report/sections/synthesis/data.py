@@ -1,0 +1,109 @@
+"""The data that a Stock Synthesis model is given, by kind, fleet and year."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from klamz.report.document import Section
+from klamz.report.sections.synthesis.shared import colours
+from klamz.report.style import new_figure, year_axis
+from klamz.report.text import count, listing, number, ref, year_list
+from klamz.synthesis.model import Synthesis
+
+
+def data_section(model: Synthesis) -> Section:
+    section, records = Section("Data", "data"), data_records(model)
+    if len(records):
+        _add_coverage(section, model, records)
+    if model.log.notes:
+        section.heading("Notes on the inputs").bullets(model.log.notes)
+    return section
+
+
+def data_records(model: Synthesis) -> pd.DataFrame:
+    """kind, fleet (its position), year, fitted and size: the catch, precision or sample size."""
+    data = model.setup.data
+    year, _, fleet = at = np.nonzero(data.catch > 0)
+    catch = {"year": data.first_year + year, "fleet": fleet, "n": data.catch[at]}
+    ages = data.ages.records.rows
+    conditional = ages["conditional"].astype(bool) if len(ages) else []
+    kinds = {
+        "Catch": pd.DataFrame(catch),
+        "Indices": data.indices.rows,
+        "Discards": data.discards.rows,
+        "Mean body size": data.body_sizes.rows,
+        "Lengths": data.lengths.records.rows,
+        "Ages": ages.loc[np.logical_not(conditional)],
+        "Ages at length": ages.loc[conditional],
+        "Size at age": data.sizes_at_age.rows,
+    }
+    for n, method in enumerate(data.size_methods, 1):
+        kinds[f"Sizes, method {n}"] = method.compositions.records.rows
+    if data.tags:
+        kinds["Tag returns"] = data.tags.recaptures.rename(columns={"number": "n"})
+    parts = [
+        rows[["fleet", "year"]].assign(
+            kind=kind,
+            fitted=rows.get("fitted", True),
+            size=rows["n"].abs() if "n" in rows else 1 / rows["se"].abs().clip(1e-3),
+        )
+        for kind, rows in kinds.items()
+        if len(rows)
+    ]
+    return pd.concat(parts).query(f"year <= {model.years[-1]}") if parts else pd.DataFrame()
+
+
+def _add_coverage(section: Section, model: Synthesis, records: pd.DataFrame) -> None:
+    fleets = model.setup.data.fleets
+    kinds = listing(kind.lower() for kind in records["kind"].unique())
+    text = f"The model has {count(len(fleets), 'fleet or survey', 'fleets and surveys')}."
+    section.paragraph(
+        f"{text} Its data are {kinds} ({ref('data-coverage')}, {ref('data-summary')})."
+    )
+    section.figure(
+        "data-coverage",
+        coverage_figure(model, records),
+        "Data by kind, fleet and year. Within a row, a circle's area follows the catch, the "
+        "precision or the sample size."
+        + " Open circles are not fitted."
+        * (not records["fitted"].all()),
+        f"A row of circles for each kind of data and fleet, {year_list(model.years)}: {kinds}.",
+    )
+    rows = []
+    for kind, own in records.groupby("kind", sort=False):
+        for n, one in own.groupby("fleet"):
+            fleet, amount = fleets[int(str(n))], ""
+            if kind == "Catch":
+                units = model.recruitment_units if fleet.in_numbers else model.units
+                amount = f"{number(one['size'].sum())} {units}"
+            ends = "–".join(map(str, dict.fromkeys([one["year"].min(), one["year"].max()])))
+            rows.append((kind, fleet.name, ends, len(one), one["fitted"].sum(), amount))
+    columns = ["Data", "Fleet", "Years", "Records", "Fitted", "Total catch"]
+    section.table("data-summary", pd.DataFrame(rows, columns=columns), "The records of each kind.")
+
+
+def coverage_figure(model: Synthesis, records: pd.DataFrame) -> Figure:
+    fleets, labels, headings = model.setup.data.fleets, list[str](), []
+    count = len(records[["kind", "fleet"]].drop_duplicates()) + records["kind"].nunique()
+    height = min(0.8 + 0.17 * count, 8)
+    fig, (ax,) = new_figure(height=height)
+    largest = min(9, 65 * height / count, max(4.5, 480 / len(model.years))) ** 2
+    for kind, own in records.groupby("kind", sort=False):
+        headings.append(len(labels))
+        labels.append(str(kind))
+        for n, rows in own.groupby("fleet"):
+            years = rows.groupby("year").agg(size=("size", "sum"), fitted=("fitted", "any"))
+            colour = colours(len(fleets))[int(str(n))]
+            sizes = 2 + largest * years["size"] / (years["size"].max() or 1)
+            faces = [colour if fitted else "white" for fitted in years["fitted"]]
+            places = np.full(len(years), len(labels))
+            ax.scatter(years.index, places, sizes, facecolors=faces, edgecolors=[colour], lw=0.6)
+            labels.append(fleets[int(str(n))].name)
+    ax.set_yticks(range(count), labels, fontsize=min(8, 60 * height / count))
+    for place in headings:
+        ax.get_yticklabels()[place].set_fontweight("bold")
+        ax.get_ygridlines()[place].set_visible(False)
+    ax.tick_params(axis="y", length=0)
+    ax.set(ylim=(count, -0.7), xlim=(model.years[0] - 1, model.years[-1] + 1))
+    year_axis(ax)
+    return fig

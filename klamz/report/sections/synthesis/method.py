@@ -1,0 +1,66 @@
+"""The Stock Synthesis model's equations."""
+
+from klamz.report.document import Section
+from klamz.report.sections.synthesis.terms import definitions
+from klamz.report.text import italic
+from klamz.synthesis.model import Synthesis
+
+
+def method_section(model: Synthesis) -> Section:
+    F, M, N, Q, R, S, Z, a, b, f, s, t, y = map(italic, "FMNQRSZabfsty")
+    control, section = model.setup.control, Section("The model", "method")
+    section.paragraph(
+        "klamz reads this assessment's Stock Synthesis (SS3) files and computes the model itself "
+        f"(Methot and Wetzel 2013). It follows numbers {N} at age {a}, from 0 to a plus group at "
+        f"{model.setup.data.oldest}, by sex, growth morph and area. In a season {t} of length δ, "
+        f"natural mortality {M} acts with each fleet {f}'s fishing {F} and its selectivity {s} "
+        "for the fish that die. Fish age at the end of the year."
+    )
+    if control.fishing.method == 1:
+        section.paragraph(f"The catch is taken in mid-season, and {F} is a harvest rate:")
+        section.equation(r"N_{t+1,a} = N_{t,a} e^{-\delta M_a} (1 - \sum_f F_{f,t} s_{f,t,a})")
+    else:
+        section.paragraph(f"The catch is taken throughout the season, under total mortality {Z}:")
+        section.equation(
+            r"N_{t+1,a} = N_{t,a} e^{-\delta Z_{t,a}}, \qquad "
+            r"Z_{t,a} = M_a + \sum_f F_{f,t} s_{f,t,a}"
+        )
+    if control.recruitment.deviation_type <= 2:
+        section.paragraph(
+            f"Recruitment {R} in year {y} is a function {italic('g')} of spawning output {S}, "
+            f"times a lognormal deviation. The bias adjustment {b} is the share of the lognormal "
+            "correction that applies in that year (Methot and Taylor 2011):"
+        )
+        section.equation(r"R_y = g(S_y) \, e^{\varepsilon_y - b_y \sigma_R^2 / 2}")
+    section.paragraph(definitions(model))
+    section.paragraph(
+        f"An index is its catchability {Q} times what it follows. The estimates minimise an "
+        "objective that adds the misfit to each kind of data, the penalties on deviations and any "
+        "priors, each times its emphasis (lambda). Standard errors come from its exact Hessian by "
+        "the delta method. They take fixed parameters and the weights of the data as known."
+    )
+    return section.paragraph("In this assessment:").bullets(_additions(model))
+
+
+def _additions(model: Synthesis) -> list[str]:
+    data, control = model.setup.data, model.setup.control
+    sources = [data.lengths, data.ages, *(method.compositions for method in data.size_methods)]
+    errors = {rule.error for source in sources for rule in source.rules.values()}
+    options = {
+        "Weight and fecundity at age are given by year, and not derived from growth.": (
+            control.biology.empirical
+        ),
+        "Length at age has a spread about the growth curve. That carries weight, maturity and "
+        "selectivity from length to age.": not control.biology.empirical,
+        "Fish move among areas at the end of a season.": control.biology.moves,
+        "Compositions have a multinomial likelihood.": 0 in errors,
+        "A Dirichlet-multinomial likelihood lets the fit set the weight of compositions.": (
+            errors - {0}
+        ),
+        "Predicted ages pass through the ageing error that the data file gives.": len(
+            data.ages.records.rows
+        ),
+        "Tag returns are negative binomial in total, and multinomial among fleets.": model.tags,
+        "Selectivity has penalised deviations by year and bin.": control.surfaces,
+    }
+    return [text for text, used in options.items() if used]

@@ -1,0 +1,93 @@
+"""Small things that the sections on a Stock Synthesis model share."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeVar, cast
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from klamz.analysis.result import Fit
+from klamz.report.composition_charts import Z
+from klamz.report.style import COLOURS, new_figure
+from klamz.report.text import year_list
+from klamz.synthesis.model import Synthesis
+
+T = TypeVar("T")
+PARTITIONS = {0: "", 1: ", discarded", 2: ", retained"}
+
+
+def synthesis(fit: Fit) -> Synthesis:
+    return cast(Synthesis, fit.model)
+
+
+def sex_name(model: Synthesis, sex: Any) -> str:
+    """Nothing, in a model with one sex."""
+    return ("females", "males")[sex - 1] if model.setup.data.sexes == 2 else ""
+
+
+def titled(*parts: Any) -> str:
+    return ", ".join(str(part) for part in parts if part)
+
+
+def span_of(years: Sequence[int]) -> str:
+    """A first and a last year, in prose."""
+    return year_list(range(years[0], years[-1] + 1))
+
+
+def when(model: Synthesis, rows: pd.DataFrame) -> pd.Series:
+    """The year, plus the time to the start of the season."""
+    return rows["year"] + model.plan.layout.starts[rows["season"].to_numpy() - 1]
+
+
+def past(fit: Fit, name: str) -> pd.DataFrame:
+    """One of the fit's tables, without the years of the forecast."""
+    table = fit.tables[name]
+    return table[table["year"] <= fit.model.years[-1]]
+
+
+def with_interval(rows: pd.DataFrame, signed: bool = False) -> pd.DataFrame:
+    """Add `lower` and `upper` to `value` and `se`: lognormal, unless values can be negative."""
+    value, reach = rows["value"], Z * rows["se"]
+    if signed:
+        return rows.assign(lower=value - reach, upper=value + reach)
+    with np.errstate(over="ignore"):
+        factor = np.exp(reach / value.where(value > 0, np.inf))
+    return rows.assign(lower=value / factor, upper=value * factor)
+
+
+def pages(items: Mapping[str, T], most: int, label: str) -> Iterator[tuple[str, dict[str, T]]]:
+    """Even shares of some panels, each with the label of its figure."""
+    names = list(items)
+    count = -(-len(names) // most)
+    for n, page in enumerate(np.array_split(np.arange(len(names)), count) if names else [], 1):
+        yield f"{label}-{n}", {names[k]: items[names[k]] for k in page}
+
+
+def panels(titles: Sequence[str], columns: int, height: float = 1.6) -> tuple[Figure, list[Axes]]:
+    """An axes under each title, with scales of its own."""
+    columns = min(columns, len(titles))
+    rows = -(-len(titles) // columns)
+    fig, axes = new_figure(rows, columns, min(0.9 + height * rows, 8))
+    for ax, title in zip(axes, titles, strict=False):
+        ax.set_title(title, loc="left", fontsize=8.5)
+        ax.locator_params(axis="x", nbins=5)
+    for ax in axes[len(titles) :]:
+        ax.set_visible(False)
+    return fig, axes[: len(titles)]
+
+
+def mark_years(ax: Axes) -> None:
+    """Whole years on one of several `panels`."""
+    low, high = ax.get_xlim()
+    ax.set_xlim(min(low, round(high) - 2), max(high, round(low) + 2))
+    ax.locator_params(axis="x", nbins=4, integer=True, steps=[1, 2, 5, 10])
+    ax.xaxis.set_major_formatter("{x:.0f}")
+    ax.set_xlabel("Year")
+
+
+def colours(n: int) -> list[Any]:
+    """One for each fleet or area. Beyond the usual palette, they come in light and dark pairs."""
+    return [COLOURS[k] if n <= 6 else matplotlib.colormaps["tab20"](k % 20) for k in range(n)]
