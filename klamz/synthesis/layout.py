@@ -39,7 +39,8 @@ class Layout:
             self.morphs[name].to_numpy() for name in ("sex", "pattern", "age", "platoon")
         )
         months = self.morphs["month"].to_numpy()
-        self.settling_season, self.settling_time = np.transpose([self.season_of(m) for m in months])
+        seasons, self.settling_time = np.transpose([self.season_of(m) for m in months])
+        self.settling_season = seasons.astype(int)
         self.next_year = months < data.spawning_month
         """Whether a morph settles in the year after it is spawned, whatever its age then."""
         self.settling_date = (months - 1) / 12
@@ -74,7 +75,9 @@ class Layout:
         """
         ends = [self.real_age(s, self.elapsed(s, self.subseasons - 1)) for s in range(self.seasons)]
         past = (np.stack(ends, axis=2) > a3) & (self.ages[:, None] > 0)
-        before = np.cumsum(past.reshape(len(past), -1), axis=1).reshape(past.shape) - past
+        before: np.ndarray = (
+            np.cumsum(past.reshape(len(past), -1), axis=1).reshape(past.shape) - past
+        )
         return (before[..., season] == 0) & (self.ages < self.ages[-1])
 
     def elapsed(self, season: int, subseason: int) -> float:

@@ -52,7 +52,7 @@ class Plan:
         settings, found = self.control.recruitment, {}
         most, last = settings.most_adjustment, self.data.last_year
         for vector in filter(None, (settings.early, settings.main, settings.late)):
-            if most == -3 or settings.curve == 4:
+            if most == -3 or settings.curve == 4 or not settings.deviation_type:
                 continue
             for year in vector.years.tolist():
                 if phases[vector.label] < 0 and year not in settings.listed_years:

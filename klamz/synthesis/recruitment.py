@@ -105,8 +105,8 @@ class Curve:
             return phi * stock_recruit.EQUILIBRIA[_SHARED[self.option]](phi, *self._alpha_beta)
         spr, (first, second) = phi * self.R0 / self.S0, self.shape
         if self.option == 5:
-            sloping = spr * second / (1 - np.minimum(spr / first, 0.999999) * (1 - second))
-            return self.S0 * np.where(spr < first, sloping, spr)
+            sloping = second / np.maximum(1 - spr / first * (1 - second), second / 2 + 1e-12)
+            return self.S0 * spr * (1 + joiner(spr - first, 1000) * (sloping - 1))
         if self.option == 9:
             lost = np.maximum(-np.log(spr) / np.log(5 * first), 1e-12)
             return self.S0 * (1 - 0.8 * lost ** (1 / second))

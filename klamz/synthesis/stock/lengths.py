@@ -174,7 +174,9 @@ class Lengths(Keys):
         L = self._ended(season - 1) if season else self.opening
         if self.biology.growth_option == _CESSATION or not (self.changing or self.biology.k_ages):
             return L
-        return self._curved(L, season, self.layout.real_age(season))
+        tau = self.layout.real_age(season)
+        passed = self.layout.on_curve(season, self.a3) & (tau > self.a3)
+        return self._curved(L, season, tau) if passed.any() else L
 
     def _ended(self, season: int) -> Array:
         return self._after(season, self.layout.durations[season], whole=True)

@@ -31,6 +31,8 @@ def natural_mortality(values: Values, year: int, season: int, lengths: Lengths) 
     if option == 1:
         hats = [numpy.interp(age, biology.M_ages, row) for row in numpy.eye(len(p))]
         return sum(M * hat for M, hat in zip(p, hats, strict=True))
+    if not any(x.variation for sex in biology.life_histories for life in sex for x in life.M):
+        lengths = lengths.first  # SS3 does not work out M afresh for a change in growth alone
     shape = _lorenzen(lengths, season)
     for later in numpy.unique(layout.settling_season[layout.settling_season > season]).tolist():
         borrowing = unborn & (layout.settling_season[:, None] == later)

@@ -13,21 +13,20 @@ from klamz.synthesis.values import Values
 def settlement_shares(values: Values, year: int) -> Array:
     """(batch, 1, cells): the share of a year's recruits that settles in each cell."""
     biology, layout = values.plan.control.biology, values.plan.layout
-    morphs, weights, places = layout.morphs, [], []
+    weights, places = [], []
     arriving = (layout.ages == layout.settling_age[:, None]) * biology.platoon_shares[
         layout.platoon, None
     ]
     for event in biology.settlements:
         weight = np.exp(sum((values.at(line, year) for line in event.lines), np.zeros((1, 1))))
         female = values.at(biology.female_fractions[event.pattern], year)
-        born = (morphs[["pattern", "age", "month"]] == (event.pattern, event.age, event.month)).all(
-            axis=1
-        )
+        born = (layout.pattern == event.pattern) & (layout.settling_age == event.age)
+        born &= layout.morphs["month"].to_numpy() == event.month
         fractions = [female, 1 - female] if layout.sexes * biology.patterns > 1 else [1.0]
         for sex, fraction in enumerate(fractions[: layout.sexes]):
             weights.append(weight * fraction)
             cells = numpy.zeros(layout.shape)
-            cells[event.area] = arriving * (born.to_numpy() & (layout.sex == sex))[:, None]
+            cells[event.area] = arriving * (born & (layout.sex == sex))[:, None]
             places.append(cells.ravel())
     every = joined(weights, axis=1)
     return np.expand_dims(

@@ -25,7 +25,7 @@ def traits(values: Values, kind: str, year: int) -> list[Array]:
                 for n, line in enumerate(lines):
                     if isbox(value := values(line)):
                         continue
-                    if (kind == "spread" and (value <= 0).all()) or (kind == "M" and (value < 0).all()):
+                    if {"spread": value.max() <= 0, "M": value.max() < 0}.get(kind):
                         own[n] = found[0][n]
                     elif sex and not value.any():
                         own[n] = found[pattern][n]

@@ -58,7 +58,6 @@ class Reader:
     designs: list[list[tuple[int, int]]] = field(default_factory=list)
     generation: dict[str, int] = field(default_factory=dict)
     """By par block, whether short lines are generated (0), read (1) or either (2)."""
-    bounding: int = 1
     drafts: list[Draft] = field(default_factory=list)
     """The long lines of the section being read."""
     deviations: list[Vector] = field(default_factory=list)

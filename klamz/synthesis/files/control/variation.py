@@ -37,7 +37,8 @@ def read_designs(reader: Reader) -> None:
     count = words.integer("the number of block designs", 0, limits.PARAMETERS)
     sizes = [words.integer("a design's number of blocks", 0, limits.YEARS) for _ in range(count)]
     reader.designs = [[_block_years(reader) for _ in range(size)] for size in sizes]
-    reader.bounding = words.option("the bound check on time-varying parameters", (1, 2, 3))
+    if words.option("the bound check on time-varying parameters", (1, 2, 3)) == 2:
+        words.note("the bound check 2 does not keep time-varying parameters in bounds, as in SS3.")
     for block in ("MGparm", "SRparm", "Q_parm", "TG_parm", "selparm"):
         reader.generation[block] = words.option("a switch for generating short lines", (0, 1, 2))
 
@@ -60,8 +61,6 @@ def close_section(reader: Reader, block: str) -> None:
     short: list[Line] = []
     for draft in drafts:
         if draft.varies:
-            if reader.bounding == 2:
-                raise reader.words.refusal("the logistic bound on time variation (method 2)")
             varier = _Varier(reader, draft, reader.generation[block], short)
             draft.change(variation=varier.variation())
     reader.store(block, [*lines_of(drafts), *short])
