@@ -77,16 +77,10 @@ class Discards(_Amounts):
         self._check()
 
     def _check(self) -> None:
-        fitted, remedy = self.rows["fitted"].to_numpy(), "Make the record's fleet negative"
         self.reject(
-            fitted & (self.discard_options() == 0),
-            "has discards, and no retention",
-            "Give it a discard option in the control file",
-        )
-        self.reject(
-            fitted & self.idle & (self.error == _LOGNORMAL),
+            self.rows["fitted"].to_numpy() & self.idle & (self.error == _LOGNORMAL),
             "has a lognormal discard in a season with no catch",
-            remedy,
+            "Make the record's fleet negative",
         )
         if self.idle.any():
             self.note("as in SS3, the discard expected in a season with no catch is −1.")

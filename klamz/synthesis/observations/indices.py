@@ -12,9 +12,10 @@ from klamz.likelihood import Term, log_catchability
 from klamz.synthesis.likelihoods import misfit
 from klamz.synthesis.observations.base import Observed, positive
 from klamz.synthesis.observations.sampling import Design, Sample, pooling
-from klamz.synthesis.observations.special import deviation_vectors, special_index
+from klamz.synthesis.observations.special import special_index
 from klamz.synthesis.setup.control import Catchability
 from klamz.synthesis.setup.data import DataFile
+from klamz.synthesis.setup.parameters import Line
 from klamz.synthesis.stock.history import History
 from klamz.synthesis.values import Values
 
@@ -89,15 +90,8 @@ class Indices(Observed):
 
     def _check(self) -> None:
         control, fleets = self.plan.control, self.plan.data.fleets
-        settings = [control.catchability[n] for n in self.fleet]
-        link, number = numpy.array([(q.link, q.link_info) for q in settings]).T
+        link = numpy.array([control.catchability[n].link for n in self.fleet])
         on_logs = numpy.array([fleets[n].index_error != _NORMAL for n in self.fleet])
-        vectors = len(deviation_vectors(control))
-        self.reject(
-            (self.units == 35) & ((number < 1) | (number > vectors)),
-            f"indexes a vector of deviations that is not among the control file's {vectors}",
-            "Put the vector's number in the link information of its Q",
-        )
         self.reject(
             (self.units >= 35) & on_logs & (link != 5),
             "indexes deviations, which can be negative, with errors on the log scale",
@@ -108,6 +102,9 @@ class Indices(Observed):
             "keeps nothing, and an index is of the fish that are kept",
             "Give the index to a survey that mirrors its selectivity",
         )
+        for q in control.catchability.values():
+            if q.link in _MIRRORS and (first := self._first_q(q.link_info - 1))[0].variation:
+                self.note(f"as in SS3, a mirror of {first[0].label} keeps its value in {first[1]}.")
 
     def _available(self, history: History) -> Array:
         """(batch, records): what each index is proportional to."""
@@ -154,15 +151,14 @@ class Indices(Observed):
                 found[fleet] = Prediction(expected, sd, np.exp(values(q.log_q)))
         return found
 
+    def _first_q(self, fleet: int) -> tuple[Line, int]:
+        rows = self.plan.data.indices.rows
+        year = int(rows["year"][rows["fleet"] == fleet].iloc[0])
+        return self.plan.control.catchability[fleet].log_q, year
+
     def _mirrored(self, values: Values, q: Catchability) -> Array:
         """The other fleet's Q at its first record, and under link 4 an offset."""
-        rows, line = (
-            self.plan.data.indices.rows,
-            self.plan.control.catchability[q.link_info - 1].log_q,
-        )
-        year = int(rows["year"][rows["fleet"] == q.link_info - 1].iloc[0])
-        if line.variation:
-            self.note(f"as in SS3, a mirror of {line.label} keeps its value in {year}.")
+        line, year = self._first_q(q.link_info - 1)
         return values.at(line, year) + (values(q.link_lines[0]) if q.link == 4 else 0.0)
 
     def _misfit(self, fleet: int, p: Prediction, data: Data) -> Array:

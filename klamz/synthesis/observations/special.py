@@ -11,7 +11,7 @@ from klamz.synthesis.setup.parameters import Line, Vector
 from klamz.synthesis.stock.history import History
 
 
-def deviation_vectors(control: Control) -> list[Vector]:
+def _deviation_vectors(control: Control) -> list[Vector]:
     """Those that an index of units 35 can follow, in the order of their numbers."""
     lines = (x for block in control.blocks.values() for x in block if isinstance(x, Line))
     return [x.variation.deviations for x in lines if x.variation and x.variation.deviations]
@@ -32,7 +32,7 @@ def special_index(history: History, fleet: int, rows: pd.DataFrame) -> Array:
         F = part(history.F, (..., layout.fishing.index(fleet)))
         return linear(F, numpy.eye(F.shape[1])[:, plan.time(years, rows["season"].to_numpy())])
     if units == 35:
-        vector = deviation_vectors(plan.control)[plan.control.catchability[fleet].link_info - 1]
+        vector = _deviation_vectors(plan.control)[plan.control.catchability[fleet].link_info - 1]
         return in_years(history.values(vector), vector.years)
     if units == 33:
         recruits = joined([year.recruits for year in history.years], axis=1)
