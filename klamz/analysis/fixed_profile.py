@@ -9,7 +9,7 @@ from klamz.analysis.refitting import valid
 from klamz.analysis.result import Fit
 from klamz.errors import InputError
 from klamz.estimate.derivatives import value_and_gradient
-from klamz.estimate.newton import newton
+from klamz.estimate.newton import costly_hessian, newton
 from klamz.estimate.refit import quasi_newton
 from klamz.estimate.verdict import GRADIENT_TOLERANCE
 from klamz.model import Model
@@ -19,7 +19,7 @@ _REACH = 0.3  # each way, as a fraction of a value that has no standard error
 
 
 def fixed_profile(fit: Fit, name: str, values: Sequence[float] | None) -> pd.DataFrame:
-    """Refit at each value, from the fit outwards, each time starting at the nearest refit."""
+    """Refit at each value, from the fit outwards, each time starting from the nearest refits."""
     centre, targets = _targets(fit, name, values)
     kept = np.array(fit.model.parameters.names) != name
     covariance = None if fit.covariance is None else fit.covariance[np.ix_(kept, kept)]
@@ -29,8 +29,7 @@ def fixed_profile(fit: Fit, name: str, values: Sequence[float] | None) -> pd.Dat
     reached, rows = {centre: fit.theta[None, kept]}, {}
     for value in sorted(set(targets), key=lambda x: abs(x - centre)):
         model = fit.model.fixed_at(name, value)
-        start = reached[min(reached, key=lambda x: abs(x - value))]
-        theta, converged = _minimum(model, start, covariance)
+        theta, converged = _minimum(model, _start(reached, value), covariance)
         rows[value] = profile_rows(model, theta, np.array([value]), converged)
         if converged[0]:
             reached[value] = theta
@@ -73,17 +72,26 @@ def _targets(fit: Fit, name: str, values: Sequence[float] | None) -> tuple[float
     return centre, [float(value) for value in values]
 
 
+def _start(reached: dict[float, np.ndarray], value: float) -> np.ndarray:
+    """On the line through the two nearest minima, at most one of their gaps further on."""
+    near, *others = sorted(reached, key=lambda x: abs(x - value))
+    if not others:
+        return reached[near]
+    share = np.clip((value - near) / (near - others[0]), -1, 1)
+    return reached[near] + share * (reached[near] - reached[others[0]])
+
+
 def _minimum(
     model: Model, theta: np.ndarray, covariance: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """By BFGS from the fit's curvature, if it has any, and failing that by Newton's method."""
+    """By Newton's method; but where that is costly, first by BFGS from the fit's curvature."""
     f, data = model.objective, model.data
 
     def level(theta: np.ndarray) -> np.ndarray:
         value, gradient = value_and_gradient(f, theta, data)
         return np.isfinite(value) & (np.abs(gradient).max(axis=1, initial=0) < GRADIENT_TOLERANCE)
 
-    if theta.size and covariance is not None:
+    if covariance is not None and costly_hessian(theta.size, data):
         theta = quasi_newton(f, theta, data, covariance)[0]
     if theta.size and not level(theta)[0]:
         theta = newton(f, theta, data, model.parameters.additive, 50)[0]

@@ -69,6 +69,11 @@ class SynthesisConfig(Assessment):
             "size",
         ],
         dict[str, float],
-    ] = Field({}, description="Lambdas by kind of data and fleet, such as `length.FISHERY = 0.5`.")
+    ] = Field(
+        {},
+        description="Lambdas by kind of data and fleet, such as `length.FISHERY = 0.5`. The kinds "
+        "are `catch`, `equilibrium_catch`, `index`, `discard`, `body_size`, `length`, `age`, "
+        "`size_at_age` and `size`. Parameters that a 0 leaves without data are held.",
+    )
     bootstrap: FewerReplicates = FewerReplicates.model_construct()
     diagnostics: FewerRefits = FewerRefits.model_construct()

@@ -24,6 +24,8 @@ def unseen(whole: "Synthesis", rest: "Synthesis") -> list[str]:
     selectivity = {x.label for x in whole.setup.control.blocks.get("selparm", [])}
     lost = _reached(whole, COMPONENTS) - _reached(rest, COMPONENTS)
     lost |= (_reached(whole, _SAMPLES) - _reached(rest, _SAMPLES)) & selectivity
+    recruitment = whole.setup.control.recruitment
+    lost -= {recruitment.sigma.label, recruitment.autocorrelation.label}  # the deviations tell them
     lines = (x.label for x in rest.every_parameter if isinstance(x, Line))
     return [label for label in lines if label in lost and label in rest.parameters.blocks]
 

@@ -10,7 +10,7 @@ import numpy as np
 from klamz.estimate.arrays import Data
 from klamz.inputs.log import InputLog
 from klamz.synthesis.files.words import Words
-from klamz.synthesis.observations.amounts import SizesAtAge
+from klamz.synthesis.observations.amounts import BodySizes, Discards, SizesAtAge
 from klamz.synthesis.observations.base import Observed
 from klamz.synthesis.observations.compositions import sexes_recorded
 from klamz.synthesis.observations.indices import Indices
@@ -29,6 +29,7 @@ _NAMES = {
 }
 _HEADING = "#C SIMULATED observations. Catches, tags and sample sizes are those of the original.\n"
 _SMALLEST = 1e-6
+_GIVEN_SD, _LOGNORMAL = -1, -2
 
 
 def as_files(model: "Synthesis", data: Data) -> tuple[dict[str, Any], dict[str, str]]:
@@ -48,7 +49,8 @@ def _numbers(kind: Observed, data: Data) -> Iterator[tuple[int, float]]:
     """The position among the file's words, and the new value, of each observed number.
 
     A super-period's unfitted records hold no observations. An amount that is drawn below zero
-    becomes almost zero, since SS3 takes a minus sign to mean "do not fit".
+    becomes almost zero, since SS3 takes a minus sign to mean "do not fit". A CV is rescaled to
+    keep the standard deviation with which its amount was drawn.
     """
     rows, observed = kind.rows, np.array(kind.observed(data)[0])
     new = observed.reshape(len(rows), -1)
@@ -64,12 +66,13 @@ def _numbers(kind: Observed, data: Data) -> Iterator[tuple[int, float]]:
         recorded = sexes_recorded(rows["sex"].to_numpy(), sexes)
         wanted = recorded.repeat(new.shape[1] // sexes, axis=1) & new.any(axis=1, keepdims=True)
     else:
-        fleets = kind.plan.data.fleets
-        logged = np.array(
-            [kind.kind == "discard" and fleets[n].discard_error == -2 for n in kind.fleet]
-        )
+        assert isinstance(kind, Discards | BodySizes)
+        logged = kind.error == _LOGNORMAL
         new[logged] = np.exp(new[logged])
         new = new.clip(_SMALLEST)
+        cv = rows[["se"]].to_numpy() * rows[["value"]].to_numpy() / new
+        has_cv = ~logged & (kind.error != _GIVEN_SD)
+        new, wanted = np.hstack([new, cv]), np.column_stack([wanted, has_cv])
         wanted &= rows[["fitted"]].to_numpy()
     wanted = wanted & (rows["fitted"] | (rows["pool"] < 0)).to_numpy()[:, None] & np.isfinite(new)
     record, cell = np.nonzero(wanted)

@@ -178,6 +178,14 @@ def test_a_simulated_folder_loads_as_the_data_that_were_drawn(fit, edited, tmp_p
         assert again.catch.equals(model.catch) and "simulated" in again.name
 
 
+def test_simulated_discards_keep_their_standard_deviation(fit, edited, tmp_path):
+    model = klamz.load(edited(data=[("^1 1 -2 ", "1 1 0 ")]))
+    again = klamz.load(klamz.simulate(fit_at(model, fit.theta), tmp_path / "new", seed=1))
+    before, after = (m.terms(fit.theta[None], m.data)["discard.Fishery"] for m in (model, again))
+    np.testing.assert_allclose(after.sd, before.sd)
+    assert (again.data["discard.Fishery"] != model.data["discard.Fishery"]).all()
+
+
 def test_a_projection_at_the_forecasts_F_is_the_forecast(fit):
     course = Course(fit.model.history_of(fit.theta[None]), with_forecast=True)
     now = fit.model.future(fit.theta[None], fit.model.data).first_year(calm())
