@@ -178,9 +178,7 @@ class Forecast:
         """The F that takes the quota. A fleet with a fixed F, or no quota, keeps its F."""
         assert planned.quota is not None
         quota, basis = planned.quota[season], self._given(planned.year.opening.year, season)[1]
-        tuned = 1.0 * (
-            (untraced(quota) > 0).any(axis=(0, 1)) & (basis != _GIVEN_F) & self.pattern.scaled
-        )
+        tuned = 1.0 * ((untraced(quota) > 0).any(axis=(0, 1)) & (basis != _GIVEN_F))
         others = planned.year.seasons[season].F * (1 - tuned)
         landed = now.gear[season].counted(*self.basis)
         return F_for_catch(

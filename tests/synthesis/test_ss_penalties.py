@@ -129,10 +129,7 @@ def test_the_last_sigma_of_a_surface_serves_later_bins():
     assert run.component("Parm_devs") == pytest.approx(wanted)
 
 
-_FIRST_FOR_LAST = pytest.mark.xfail(reason="later years take the first year's, and not the last's")
-
-
-@pytest.mark.parametrize("code", [0, pytest.param(1, marks=_FIRST_FOR_LAST), 3])
+@pytest.mark.parametrize("code", [0, 1, 3])
 def test_a_surface_before_and_after_its_years(code):
     run, x = surface(0, code, code)
     ends = {0: 0 * x[:2], 1: x[[0, -1]], 3: [x.mean(axis=0)] * 2}[code]

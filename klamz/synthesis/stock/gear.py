@@ -91,9 +91,10 @@ def _surface(values: Values, surface: Surface, years: numpy.ndarray, bins: int) 
     own, (low, high) = numpy.arange(surface.years[0], surface.years[1] + 1), surface.bins
     width = high - low + 1
     by_year = 1.0 * (own[:, None] == years)
-    for code, outside in ((surface.before, years < own[0]), (surface.after, years > own[-1])):
+    sides = (surface.before, years < own[0], own[0]), (surface.after, years > own[-1], own[-1])
+    for code, outside, nearest in sides:
         if code:
-            by_year[:, outside] = 1 / len(own) if code == 3 else (own == own[1 - code])[:, None]
+            by_year[:, outside] = 1 / len(own) if code == 3 else (own == nearest)[:, None]
     deviations = np.reshape(values(surface.deviations), (-1, len(own), width))
     scaled = deviations * np.expand_dims(surface_sigmas(values, surface), 1)
     by_bin = numpy.eye(width, bins, k=low)
