@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from statistics import NormalDist
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from klamz.report.text import italic, listing
 
 Z = NormalDist().inv_cdf((1 + LEVEL) / 2)
 LARGE = 2  # a standard normal residual is beyond this about 5% of the time
+_UNEVEN = 3  # a peak this many times the median gives every panel a scale of its own
 _FAR = 2  # a Francis weight beyond this factor from 1 is remarked on
 
 
@@ -40,8 +41,9 @@ def small_panels(
     return fig, axes[:n]
 
 
-def name_panel(ax: Axes, name: str) -> None:
-    ax.text(0.97, 0.97, name, transform=ax.transAxes, ha="right", va="top", size=7.5)
+def name_panel(ax: Axes, name: str, side: Literal["left", "right"] = "right") -> None:
+    x = 0.97 if side == "right" else 0.03
+    ax.text(x, 0.97, name, transform=ax.transAxes, ha=side, va="top", size=7.5)
 
 
 def draw_composition(ax: Axes, shares: pd.DataFrame, edges: np.ndarray) -> None:
@@ -68,13 +70,16 @@ def composition_panels(
     """A small chart of each composition, by name. `mark` sets the ticks of the bins."""
     n, every = len(panels), pd.concat(panels.values())
     fig, axes = small_panels(n, 5 if n <= 30 else 6 if n <= 48 else 7, 0.72, (label, "Proportion"))
-    shares = every[["observed", "expected"]].max(axis=1)
-    top = 1.25 * shares.max() or 1
-    bottom = -top if "sex" in every and (every["sex"] == 2).any() else 0
-    for ax, (name, own) in zip(axes, panels.items(), strict=True):
+    peaks = [own[["observed", "expected"]].max(axis=None) for own in panels.values()]
+    apart = max(peaks) > _UNEVEN * np.median(peaks)
+    males = "sex" in every and (every["sex"] == 2).any()
+    for ax, (name, own), peak in zip(axes, panels.items(), peaks, strict=True):
         draw_composition(ax, own, edges)
         name_panel(ax, name)
-        ax.set_ylim(bottom, top)
+        top = 1.25 * (peak if apart else max(peaks)) or 1
+        ax.set_ylim(-top if males else 0, top)
+        if apart:
+            ax.tick_params(axis="y", labelleft=True, labelsize=6, pad=1)
         if mark:
             mark(ax)
     legend(fig, loc="outside upper center")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from klamz.analysis.result import Fit
 from klamz.model import Model
-from klamz.report.charts import INTERVAL, LEVEL, capital, interval, noun
+from klamz.report.charts import INTERVAL, LEVEL, capital, interval, noun, stock_unit
 from klamz.report.document import Section
 from klamz.report.text import number, sub
 
@@ -32,10 +32,14 @@ _NAMES = {
     "F01": (f"F{sub('0.1')}", "per year"),
     "F_max": (f"F{sub('max')}", "per year"),
     "F_msy": (f"F{sub('MSY')}", "per year"),
+    "F_spr": ("F at the SPR target", "per year"),
+    "F_target": ("F at the biomass target", "per year"),
+    "B_spr": ("{stock} at the SPR target", "{size}"),
+    "B_target": ("{stock} at the biomass target", "{size}"),
     "msy": ("MSY", "{units} per year"),
-    "B_msy": ("{stock} at MSY", "{units}"),
+    "B_msy": ("{stock} at MSY", "{size}"),
     "spawning_B_msy": ("spawning {stock} at MSY", "{units}"),
-    "B_unfished": ("unfished {stock}", "{units}"),
+    "B_unfished": ("unfished {stock}", "{size}"),
     "fishable_B_msy": ("fishable biomass at MSY", "{units}"),
     "u_msy": ("harvest rate at MSY, of fishable biomass", ""),
     "spr_msy": ("spawning potential ratio at MSY", ""),
@@ -48,8 +52,8 @@ _NAMES = {
 def quantity_name(model: Model, name: str) -> tuple[str, str]:
     """What an estimate is called within a sentence, and its unit if it has one."""
     kind, _, subject = name.partition(".")
-    if kind.startswith("F_spr"):
-        return f"F{sub(kind.removeprefix('F_spr') + '%')}", "per year"
+    if percentage := kind.startswith("F_spr") and kind.removeprefix("F_spr"):
+        return f"F{sub(f'{percentage}%')}", "per year"
     if kind == "effect":
         target, _, covariate = subject.partition(".")
         if target == "M":
@@ -59,7 +63,7 @@ def quantity_name(model: Model, name: str) -> tuple[str, str]:
     if kind not in _NAMES:
         return noun(model, name), ""
     fields = {"stock": noun(model, model.stock_series), "subject": subject}
-    fields |= {"units": model.units, "recruits": model.recruitment_units}
+    fields |= {"units": model.units, "recruits": model.recruitment_units, "size": stock_unit(model)}
     words, unit = (text.format(**fields) for text in _NAMES[kind])
     return words, unit
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from klamz.analysis.bridge import Bridge
 from klamz.model import Model
-from klamz.report.charts import noun, stock_unit, unit
+from klamz.report.charts import noun, unit
 from klamz.report.document import Section
 from klamz.report.models import own_report
 from klamz.report.style import COLOURS, legend, new_figure, year_axis
@@ -35,9 +35,9 @@ def bridge_section(model: Model, bridge: Bridge | None) -> Section | None:
             f"Step {row.step} ({row.name}) did not converge, so neither its estimates nor the "
             f"changes into and out of it can be relied on. {row.warnings}"
         )
-    section.paragraph(_effects(bridge, stock, (stock_unit(model), unit(model, "F"))))
-    _tables(section, bridge, stock, (stock_unit(model), unit(model, "F")))
-    _figure(section, bridge, stock, (stock_unit(model), unit(model, "F")))
+    section.paragraph(_effects(bridge, stock, (model.units, unit(model, "F"))))
+    _tables(section, bridge, stock, (model.units, unit(model, "F")))
+    _figure(section, bridge, stock, (model.units, unit(model, "F")))
     return section
 
 

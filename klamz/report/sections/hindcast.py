@@ -33,7 +33,7 @@ def hindcast_section(hindcast: Hindcast | None) -> Section | None:
         f"{listing(better) or 'no index'} ({ref('hindcast-table')})."
     )
     if hindcast.fit.model.samples:
-        text += " The surveys' ages were withheld with the indices, and the fleets' ages were kept."
+        text += " The surveys' samples were withheld with the indices, and the fleets' were kept."
     if (fewest := scored["tested"].min()) < _FEW:
         text += f" A score from only {count(fewest, 'prediction')} owes much to chance."
     section.paragraph(text).bullets(hindcast.notes)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from klamz.analysis.result import Fit
-from klamz.report.charts import noun, stock_unit, unit
+from klamz.report.charts import noun, unit
 from klamz.report.document import Section
 from klamz.report.style import COLOURS, legend, log_axis, new_figure, year_axis
 from klamz.report.text import count, listing, number, percent, ref
@@ -48,8 +48,8 @@ def history_section(fit: Fit) -> Section | None:
         {
             "Assessment": summary.assessment,
             "Last year": summary.last_year,
-            f"Its estimate ({stock_unit(model)})": summary.biomass.map(number),
-            f"This fit ({stock_unit(model)})": summary.current.map(number),
+            f"Its estimate ({model.units})": summary.biomass.map(number),
+            f"This fit ({model.units})": summary.current.map(number),
             "Shared years": summary.shared_years,
             "Mean ratio": summary.ratio.map(lambda ratio: number(ratio, 2)),
         }
@@ -77,7 +77,7 @@ def _summary(history: pd.DataFrame, shared: pd.DataFrame) -> pd.DataFrame:
 def _figure(
     section: Section, fit: Fit, history: pd.DataFrame, order: list[str], stock: str
 ) -> None:
-    units = stock_unit(fit.model)
+    units = fit.model.units
     labels = {"biomass": f"{stock.capitalize()} ({units})"}
     if "F" in history and history.F.notna().any():
         labels["F"] = f"F ({unit(fit.model, 'F')})"

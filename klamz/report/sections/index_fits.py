@@ -27,6 +27,7 @@ from klamz.report.text import count, italic, listing, number, percent, ref
 
 _PER_FIGURE = 5
 _WIDE_RANGE = 15  # an index that varies by more than this factor is drawn on a log scale
+_PLACEHOLDER = 1000
 _FOLLOWS = {
     "survival": "survival from one year to the next",
     "effort": "F, as fishing effort does",
@@ -60,7 +61,11 @@ def add_index_fits(section: Section, fit: Fit) -> None:
             index_figure(fit, page),
             f"Observed and predicted indices (left), with each observation's {INTERVAL}, and "
             "standardised residuals (right): ln(observed / predicted) over the standard deviation "
-            "of the log." + ("" if rows["active"].all() else " Open points have no weight."),
+            "of the log."
+            + " Open points have no weight."
+            * (not rows["active"].all())
+            + f" Any that are over {_PLACEHOLDER:,} times the prediction, or as far under it, are "
+            "not drawn." * bool(_placeholders(rows).any()),
             f"Point and line charts of observed and predicted index values "
             f"against year, {rows['year'].min()} to {rows['year'].max()}, each beside a stem chart "
             f"of its residuals: {ranges}.",
@@ -85,6 +90,11 @@ def add_index_fits(section: Section, fit: Fit) -> None:
         "Both CVs come from a mean variance, so the survey CV can exceed the mean of the CVs.",
         data,
     )
+
+
+def _placeholders(rows: pd.DataFrame) -> pd.Series:
+    """Values with no weight that are so far off that they can only be asking for a prediction."""
+    return ~rows["active"] & (rows["residual"].abs() > np.log(_PLACEHOLDER))
 
 
 def _runs(fit: Fit) -> str:
@@ -143,10 +153,12 @@ def index_figure(fit: Fit, names: Sequence[str]) -> Figure:
     fig, axes = new_figure(len(names), 2, min(1.1 + 1.5 * len(names), 8), sharex="row")
     for name, left, right in zip(names, axes[::2], axes[1::2], strict=True):
         rows = fit.residuals[fit.residuals["index"] == name].sort_values("year")
+        left.plot(rows["year"], rows["expected"], ".-", color=COLOURS[0], ms=4, label="Predicted")
+        ends = rows["year"].min() - 1, rows["year"].max() + 1
+        rows = rows[~_placeholders(rows)]
         year, residual = rows["year"], rows["standardised"]
         bounds = index_bounds(fit.model, name, rows["observed"], np.sqrt(np.expm1(rows["sd"] ** 2)))
         left.vlines(year, *bounds, color=GREY, lw=0.7, label=INTERVAL)
-        left.plot(year, rows["expected"], ".-", color=COLOURS[0], ms=4, label="Predicted")
         right.axhline(0, color=GREY, lw=0.8)
         right.vlines(year, 0, residual, color=GREY, lw=0.7)
         for active, own in rows.groupby("active"):
@@ -168,7 +180,7 @@ def index_figure(fit: Fit, names: Sequence[str]) -> Figure:
         for ax in (left, right):
             year_axis(ax)
             ax.locator_params(axis="x", nbins=5)
-        left.set_xlim(year.min() - 1, year.max() + 1)
+        left.set_xlim(ends)
     fig.align_ylabels()
     legend(fig)
     return fig

@@ -121,6 +121,9 @@ def _estimates(area: Area) -> list[str]:
         else f"In {last} it stood at {percent(series[last] / series[peak])} of its highest "
         f"level, which was in {peak}."
     )
+    if "depletion" in area.timeseries:
+        depletion = percent(area.timeseries["depletion"].iloc[-1])
+        trend = f"In {last} it stood at {depletion} of its virgin level."
     rate = f"{number(F['value'])} {unit(area.model, 'F')}"
     size = f"{number(stock['value'])} {stock_unit(area.model)}"
     return [

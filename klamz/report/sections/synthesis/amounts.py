@@ -49,7 +49,7 @@ def amounts_section(fit: Fit) -> Section | None:
 
 def _scatter(fit: Fit, rows: pd.DataFrame) -> str:
     """A sentence on the residuals of the fitted rows."""
-    rows = rows[rows["fitted"]]
+    rows = rows[rows["fitted"] & (rows["emphasis"] > 0)]
     if rows.empty or not fit.converged:
         return ""
     with np.errstate(all="ignore"):
@@ -76,7 +76,7 @@ def add_series_fits(
         fig, axes = panels(list(page), 2, 1.8)
         for ax, own in zip(axes, page.values(), strict=True):
             draw_fit(ax, own["time"], own, Z * own["sd"])
-            if len(idle := own[~own["fitted"]]):
+            if len(idle := own[~own["fitted"] | (own["emphasis"] == 0)]):
                 ax.plot(idle["time"], idle["observed"], "ko", mfc="w", ms=3.5, label="Not fitted")
             shared.mark_years(ax)
         legend(fig)

@@ -89,10 +89,12 @@ def residual_finding(source: Source) -> str:
     if cells.empty:
         return text
     worst = cells.loc[cells["pearson"].abs().idxmax()]
+    measure, _, unit = source.measure.removesuffix(")").partition(" (")
+    place = f"{measure} {worst['bin']:.4g} {unit}".strip()
     return (
         f"{text} Of their residuals, {percent((cells['pearson'].abs() > LARGE).mean(), 1)} lie "
-        f"beyond ±{LARGE}. The largest is {decimals(worst['pearson'], 1)}, at {source.measure} "
-        f"{worst['bin']:.4g} in {worst['year']}."
+        f"beyond ±{LARGE}. The largest is {decimals(worst['pearson'], 1)}, at {place} in "
+        f"{worst['year']}."
     )
 
 
@@ -137,8 +139,8 @@ def residual_figure(parts: Mapping[str, tuple[Source, pd.DataFrame]]) -> Figure:
         places = source.middles[np.searchsorted(source.bins, cells["bin"])]
         residuals = cells["pearson"].clip(-_LARGEST_BUBBLE, _LARGEST_BUBBLE)
         draw_residuals(ax, residuals.set_axis([cells["time"], places]), scale)
-        ax.set(ylabel=capital(source.measure), xlim=(times.min() - 1, times.max() + 1))
         shared.mark_years(ax)
+        ax.set(ylabel=capital(source.measure), xlim=(times.min() - 1, times.max() + 1))
         ax.locator_params(axis="x", nbins=8)
         ax.locator_params(axis="y", integer=source.measure == "age")
         ax.set_xlabel("Year" if ax is axes[-1] else "")

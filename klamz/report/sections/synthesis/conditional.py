@@ -106,7 +106,7 @@ def _means_figure(page: Mapping[str, pd.DataFrame]) -> Figure:
         draw_fit(ax, rows["low"], rows, Z * rows["se"])
         for line in ax.lines:
             line.set(markersize=1.8, linewidth=1)
-        name_panel(ax, name)
+        name_panel(ax, name, "left")
         ax.set_xlim(every["low"].min() - margin, every["low"].max() + margin)
         ax.set_ylim(0, 1.3 * every[["observed", "expected"]].max(axis=None) + 0.1)
     legend(fig, loc="outside upper center")

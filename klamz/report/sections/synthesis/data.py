@@ -1,5 +1,7 @@
 """The data that a Stock Synthesis model is given, by kind, fleet and year."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -56,7 +58,8 @@ def data_records(model: Synthesis) -> pd.DataFrame:
 def _add_coverage(section: Section, model: Synthesis, records: pd.DataFrame) -> None:
     fleets = model.setup.data.fleets
     kinds = listing(kind.lower() for kind in records["kind"].unique())
-    text = f"The model has {count(len(fleets), 'fleet or survey', 'fleets and surveys')}."
+    roles = Counter("survey" if fleet.kind == "survey" else "fishing fleet" for fleet in fleets)
+    text = f"The model has {listing(count(n, noun) for noun, n in roles.items())}."
     section.paragraph(
         f"{text} Its data are {kinds} ({ref('data-coverage')}, {ref('data-summary')})."
     )

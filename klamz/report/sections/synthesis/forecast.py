@@ -33,7 +33,7 @@ def _labels(model: Synthesis) -> dict[str, str]:
 
 def _rule(model: Synthesis) -> str:
     settings = model.setup.forecast
-    text = f"The overfishing limit (OFL) is the dead catch at {FORECAST_F[settings.option]}."
+    text = f"The overfishing limit (OFL) is the dead catch under {FORECAST_F[settings.option]}."
     if settings.rule:
         anchor = {1: "its virgin level", 3: "its level at MSY"}.get(
             settings.anchor, "its unfished level"

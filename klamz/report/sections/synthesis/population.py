@@ -1,5 +1,7 @@
 """The stock and its fishery through time: depletion, SPR, fleets, numbers at age and areas."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -55,12 +57,12 @@ def depletion_section(fit: Fit) -> Section:
 def _draw_columns(ax: Axes, table: pd.DataFrame, label: str, stacked: bool = False) -> None:
     """A line, or a layer of bars, for each column of a table by year."""
     base = np.zeros(len(table))
-    for name, colour in zip(table, colours(table.shape[1]), strict=True):
+    for name, colour, dashes in zip(table, colours(table.shape[1]), cycle(("-", "--"))):
         if stacked:
             ax.bar(table.index, table[name], 0.9, bottom=base, color=colour, label=name)
             base = base + table[name].to_numpy()
         else:
-            ax.plot(table.index, table[name], color=colour, lw=1.3, label=name)
+            ax.plot(table.index, table[name], dashes, color=colour, lw=1.3, label=name)
     ax.set_ylabel(label)
     charts.from_zero(ax)
 
@@ -126,6 +128,7 @@ def numbers_section(fit: Fit) -> Section:
     strongest = fit.series("recruitment").nlargest(3, "value")
     classes = listing(f"{row.year} ({number(row.value)})" for row in strongest.itertuples())  # type: ignore[arg-type]
     finding = f" The strongest, in {model.recruitment_units}, are those of {classes}."
+    finding *= len(fit.tables["recruitment_deviations"]) > 0
     section = charts.flagged(fit, "Numbers at age", "numbers")
     section.paragraph(
         f"A year class runs up a diagonal of {ref('numbers-bubbles')}.{finding * fit.converged}"

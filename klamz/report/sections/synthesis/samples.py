@@ -96,6 +96,10 @@ def sources(fit: Fit) -> list[Source]:
         rows, (family, _, method) = rows.set_index("record"), str(kind).partition(".")
         cells = every[kind].join(rows[["time", "n"]], on="record", how="inner")
         name = f"{fleet}{PARTITIONS[int(str(partition))]}{', sexes combined' * bool(combined)}"
+        if conditional and len(rows[["low", "high"]].drop_duplicates()) == 1:
+            # One range of lengths is best read as an ordinary composition.
+            name += f", bins {rows['low'].iloc[0]:g}–{rows['high'].iloc[0]:g} cm"
+            conditional = False
         name += f", method {method}" * bool(method) + " (not fitted)" * (not fitted)
         measure, bins = _bins(model, family, method)
         family = "conditional" if conditional else family

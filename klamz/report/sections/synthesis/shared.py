@@ -81,8 +81,9 @@ def panels(titles: Sequence[str], columns: int, height: float = 1.6) -> tuple[Fi
 
 def mark_years(ax: Axes) -> None:
     """Whole years on one of several `panels`."""
-    low, high = ax.get_xlim()
-    ax.set_xlim(min(low, round(high) - 2), max(high, round(low) + 2))
+    first, last = ax.dataLim.intervalx
+    margin = max(1, 0.04 * (last - first))
+    ax.set_xlim(first - margin, last + margin)
     ax.locator_params(axis="x", nbins=4, integer=True, steps=[1, 2, 5, 10])
     ax.xaxis.set_major_formatter("{x:.0f}")
     ax.set_xlabel("Year")
