@@ -12,6 +12,9 @@ AGES = 200
 PARAMETERS = 10_000
 REPLICATES = 1_000_000
 STORED_VALUES = 200_000_000  # replicates or draws × parameters
+TIME_STEPS = 4_000  # years × seasons of a Stock Synthesis model, with its forecast
+TUNING_STEPS = 40_000  # time steps × passes of the hybrid method
+ARRAY_VALUES = 100_000_000  # in one array of one evaluation
 REFITS = 1_000  # peels, hindcast years, jitter starts or MCMC chains
 
 

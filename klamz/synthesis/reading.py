@@ -19,6 +19,7 @@ from klamz.synthesis.settings import SynthesisConfig
 from klamz.synthesis.setup.parameters import Line, Vector
 from klamz.synthesis.setup.run import Starter
 from klamz.synthesis.setup.whole import Setup
+from klamz.synthesis.sizes import check_sizes
 
 
 def locate(config: SynthesisConfig, starter: Starter) -> dict[str, Path]:
@@ -59,7 +60,9 @@ def read_setup(file: ConfigFile, config: SynthesisConfig, log: InputLog) -> Setu
         for name in set(given) - set(names):
             where = file.where("emphasis", kind, name)
             raise InputError(where, "no fleet has this name", nearest(name, names))
-    return Setup(starter, data, control, benchmarks, forecast, weights, last)
+    setup = Setup(starter, data, control, benchmarks, forecast, weights, last)
+    check_sizes(setup, paths)
+    return setup
 
 
 def start_values(

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from klamz import limits
 from klamz.synthesis.files.control.lines import Reader
 from klamz.synthesis.files.control.variation import DEVIATION_BOUNDS
 from klamz.synthesis.setup.control import Surface
@@ -55,6 +56,9 @@ def _read_surface(reader: Reader) -> Surface:
         if line.phase > 0:
             words.note(f"{line.label} is not estimated, because SS3 never estimates it.")
 
+    limits.check_limit(
+        words.where, "deviations", (last - first + 1) * (high - low + 1), limits.PARAMETERS
+    )
     cells = [(year, n) for year in range(first, last + 1) for n in range(low, high + 1)]
     name, unit = f"{data.fleets[fleet].name}_ARDEV", "A" if by_age else "Lbin"
     deviations = reader.vector(
