@@ -23,7 +23,7 @@ GLUE = {
     "delay": ASSEMBLY,
     "catch_at_age": ASSEMBLY,
     "synthesis": f"""{ASSEMBLY} benchmarks bins centres emphasis estimates forecast future layout
-        penalties plan process_errors prospects reading summaries unknowns unseen values""",
+        penalties plan process_errors prospects reading sizes summaries unknowns unseen values""",
     "synthesis/selectivity": "axis patterns shapes",
 }
 """For each package of equations, the modules that only put them together."""
