@@ -159,3 +159,9 @@ def test_the_gradient_passes_through_msy_the_rule_and_the_caps(curve, shape):
     expected = central_differences(lambda x: last_catch(x, None), theta, 1e-4)
     gradient = value_and_gradient(last_catch, theta[None], model.data)[1][0]
     assert_allclose(gradient, expected, rtol=1e-4)
+
+
+@pytest.mark.parametrize(("basis", "shares"), [(0, [3, 1]), (1, [6, 1]), (2, [3, 1])])
+def test_benchmarks_share_F_as_the_forecast_does_unless_their_basis_is_1(basis, shares):
+    found = forecast(benchmark_years="0 0 " * 5 + str(basis))
+    assert_allclose(found.benchmarks.pattern.relative[0, 0], np.divide(shares, sum(shares)))

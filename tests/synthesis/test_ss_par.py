@@ -65,3 +65,10 @@ def test_a_wrong_count_says_what_was_expected(read, count, end):
 def test_a_value_must_be_a_number(read):
     with pytest.raises(InputError, match=r"line 2.*not a number"):
         read("1\nnan " + "2 " * (COUNT - 1) + "999")
+
+
+def test_the_unused_implementation_errors_of_older_files_are_passed_over(read):
+    content = "1 2 2\n# Fcast_impl_error:\n 0.000 {}\n" + "2 " * (COUNT - 2) + "999"
+    assert list(flat(read(content.format("0.000")))) == [2] * COUNT
+    with pytest.raises(InputError, match="were expected"):
+        read(content.format("0.1"))

@@ -41,9 +41,12 @@ def read_forecast(path: Path, log: InputLog, data: DataFile) -> tuple[Benchmarks
     biology, selectivity, relative_F, shares, recruitment = (
         _span(words, data, "the benchmark years") for _ in range(5)
     )
-    as_forecast = words.option("the basis of the benchmarks' relative F", range(3)) == 2
+    basis = words.option("the basis of the benchmarks' relative F", range(3))
     forecast_option = words.option("the forecast option", range(-1, 6))
-    if as_forecast and forecast_option <= 0:
+    as_forecast = basis != 1 and forecast_option > 0
+    if as_forecast and not basis:
+        words.note("the benchmarks take the forecast's relative F, as their basis of 0 acts as 2.")
+    if basis == 2 and not as_forecast:
         raise words.error("the benchmarks take relative F from no forecast", "Set their basis to 1")
     if not option and 1 <= forecast_option <= 3:
         words.note("benchmarks are calculated, because the forecast needs them.")

@@ -1,5 +1,7 @@
 """The par file: every parameter's value, fixed or estimated, as a flat list of numbers."""
 
+import re
+from bisect import bisect
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -22,11 +24,24 @@ def read_par(path: Path, log: InputLog, control: Control) -> dict[str, np.ndarra
     """By the label of each line or vector, its values."""
     words = Words(path, log)
     parameters = [parameter for block in control.blocks.values() for parameter in block]
+    if not control.recruitment.implementation_errors:
+        _drop_unused_errors(words)
     _find_start(words, sum(len(_labels(parameter)) for parameter in parameters))
     return {
         parameter.label: np.array([words.number(label) for label in _labels(parameter)])
         for parameter in parameters
     }
+
+
+def _drop_unused_errors(words: Words) -> None:
+    """Earlier releases write a row of zeros for implementation error even when there is none."""
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", words.text), start=1):
+        if line.startswith("# Fcast_impl_error"):
+            row = slice(*(bisect(words.lines, n) for n in (number, number + 1)))
+            if all(re.fullmatch(r"-?0\.?0*", word) for word in words.words[row]):
+                del words.words[row], words.lines[row]
+                words.note("its row of implementation errors, all 0, is not needed.")
+            return
 
 
 def _find_start(words: Words, count: int) -> None:

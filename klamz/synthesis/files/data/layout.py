@@ -85,7 +85,10 @@ def _fleet(words: Words, areas: int) -> tuple[Fleet, bool]:
             words.note("a survey with timing −1 is sampled in the month of each record.")
     else:
         units = words.option("the catch units", (1, 2))
-    has_multiplier = words.flag("the switch for a catch multiplier")
+    switch = words.number("the switch for a catch multiplier", 0, 1)
+    if 0 < switch < 1:
+        words.note("a switch for a catch multiplier that is below 1 is taken as 0.")
+    has_multiplier = switch == 1
     if has_multiplier and kind != "catch":
         raise words.error("only a fleet of type 1 can have a catch multiplier", "Set it to 0")
     fleet = Fleet(words.word("a fleet's name"), kind, area, units == 2, has_multiplier, 0, 0.0)
