@@ -80,6 +80,8 @@ draw(figure, "Student's form charges less for outliers. The catch form is lower 
 # $$ E(b \mid a) = \Phi\left(\frac{c_{b+1} - m_a}{s_a}\right)
 #    - \Phi\left(\frac{c_b - m_a}{s_a}\right) \tag{26.3} $$
 #
+# The data file lists $m_a$ and $s_a$, or seven parameters give them as curves in age.
+#
 # For ages conditional on length, only the record's length bins are kept first. Observed and
 # expected are then treated alike: scaled to 1, folded inward where the *observed* tail is at most a
 # threshold, given a small constant in each bin, and scaled to 1 again.
@@ -88,7 +90,14 @@ draw(figure, "Student's form charges less for outliers. The catch form is lower 
 # > sums its upper tail wrongly, and the constant is added to proportions, not numbers.
 
 # %%
-show(binning.overlap, binning.weighed, binning.ageing_error, binning.folding)
+show(
+    binning.overlap,
+    binning.weighed,
+    binning.ageing_error,
+    binning.age_read,
+    binning.age_read,
+    binning.folding,
+)
 
 # %%
 lower, bins = np.arange(10.0, 40, 2), np.array([15.0, 20, 25, 30])
@@ -107,6 +116,8 @@ check("Bins of weight hold the biomass of their fish", 20 * weighed.sum(0), summ
 
 ages = np.arange(13)
 mean, sd = ages + 0.5, 0.1 + 0.1 * ages
+found = binning.age_read(ages, np.array([0, 0, 0, 0, 0.1, 1.3, 0]))
+check("Parameters with no bias or curvature give these lines", found, [mean, sd])
 E = binning.ageing_error(mean, sd, ages)
 read = rng.normal(mean[6], sd[6], 400_000).astype(int)
 check("Simulated readings of age 6 agree", E[6], np.bincount(read, minlength=13) / read.size, 0.01)
