@@ -49,6 +49,7 @@ def read_setup(file: ConfigFile, config: SynthesisConfig, log: InputLog) -> Setu
         last = min(last, config.years[1])
     if last <= data.first_year:
         raise InputError(str(config.starter), "no years of data are left", "Peel fewer years")
+    _check_reported_ages(starter, data.oldest, config.starter)
     benchmarks, forecast = read_forecast(paths["forecast"], log, data)
     control = read_control(paths["control"], log, data, forecast, last, starter.last_phase)
     weights = None
@@ -63,6 +64,17 @@ def read_setup(file: ConfigFile, config: SynthesisConfig, log: InputLog) -> Setu
     setup = Setup(starter, data, control, benchmarks, forecast, weights, last)
     check_sizes(setup, paths)
     return setup
+
+
+def _check_reported_ages(starter: Starter, oldest: int, path: Path) -> None:
+    if starter.summary_age > oldest:
+        cause = f"summary biomass starts at age {starter.summary_age}, and the oldest is {oldest}"
+        raise InputError(str(path), cause, "Use a younger age")
+    if starter.F_ages:
+        low, high = starter.F_ages
+        if oldest < 2 or low < 0 <= high < oldest - 2:
+            cause = f"the ages of reported F, {low} to {high}, hold none of the model's"
+            raise InputError(str(path), cause, "Use ages from 0 to two below the oldest")
 
 
 def start_values(

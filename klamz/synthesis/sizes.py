@@ -10,6 +10,8 @@ from klamz.synthesis.setup.whole import Setup
 
 Factors = dict[str, int]
 
+_TRIAL_RATES = 50
+"""About how many equilibria the search for a reference point works out at once."""
 _KEPT_BY_CELL = 20
 """About how many values a season keeps for each cell, besides one for each fleet."""
 
@@ -49,9 +51,12 @@ def _arrays(setup: Setup, calendar: Factors) -> Iterator[tuple[str, Factors]]:
     cells, seasons = {"areas": data.areas} | morphs | ages, {"seasons": len(data.durations)}
     yield "the population", calendar | cells | {"values of each": fleets + _KEPT_BY_CELL}
     yield "selectivity", calendar | morphs | lengths | {"fleets": fleets}
+    years = len(data.catch) + setup.forecast.years
+    equilibria = {"years or trial values of F": max(years, _TRIAL_RATES)} | cells
+    yield "the equilibria", equilibria | seasons | {"values of each": _KEPT_BY_CELL}
     if biology.moves:
         yield "movement", calendar | cells | {"destinations": data.areas}
-        yield "the equilibrium", cells | {"sources": data.areas, "destinations": data.areas}
+        yield "the equilibria", equilibria | {"routes": data.areas**2}
     growth = [x for sex in biology.life_histories for life in sex for x in life.growth]
     times = calendar if any(x.variation for x in (biology.cohort_growth, *growth)) else seasons
     yield "the age-length keys", times | {"sub-seasons": data.subseasons} | morphs | ages | lengths

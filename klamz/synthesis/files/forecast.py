@@ -113,6 +113,7 @@ def _default_forecast(data: DataFile, option: int) -> Forecast:
 
 def _forecast(words: Words, data: DataFile, option: int) -> Forecast:
     years = words.integer("the number of forecast years", 1, limits.YEARS)
+    limits.check_limit(words.where, "forecast seasons", years * len(data.durations), limits.YEARS)
     F_scalar = words.number("the forecast's F", 0 if option == 5 else -np.inf)
     averaged = _averaged(words, data)
     rule = words.option("the control rule", range(5))

@@ -55,6 +55,8 @@ def read_layout(words: Words) -> Layout:
             raise words.error(f"two fleets are named {fleet.name[:40]}", "Rename one")
         fleets.append(fleet)
         season_long.append(whole_season)
+    if all(fleet.kind == "survey" for fleet in fleets):
+        raise words.error("every fleet is a survey", "Give one type 1, even if it has no catch")
     for _ in range(sum(fleet.kind == "bycatch" for fleet in fleets)):
         f = position(words, "the bycatch fleet", len(fleets))
         if fleets[f].kind != "bycatch" or fleets[f].bycatch:

@@ -1,0 +1,88 @@
+"""Damaged files get a message, and files that are only saved differently get the same result."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from ss_models import lines, short, write
+
+import klamz
+
+EXAMPLE = Path(__file__).parents[2] / "data" / "simulated-synthesis"
+NAMES = "starter.ss", "data.ss", "control.ss", "forecast.ss"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for name in NAMES:
+        shutil.copy(EXAMPLE / name, tmp_path)
+    return tmp_path
+
+
+def components(folder):
+    model = klamz.load(folder / "starter.ss")
+    terms = model.terms(model.parameters.pack({}), model.data)
+    return {key: term.value.item() for key, term in terms.items()}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_file_cut_at_the_end_of_any_line_is_refused_there(folder, name):
+    whole = (folder / name).read_text().splitlines(keepends=True)
+    for count in range(len(whole)):
+        (folder / name).write_text("".join(whole[:count]))
+        with pytest.raises(klamz.InputError, match="the file ends before") as caught:
+            klamz.load(folder / "starter.ss")
+        last = max((n + 1 for n in range(count) if whole[n].split("#")[0].strip()), default=1)
+        assert caught.value.problems[0].where == f"{folder / name}, line {last}"
+
+
+SAVED = {
+    "windows": lambda text: ("# pêche\n" + text + "\x1a").replace("\n", "\r\n").encode("cp1252"),
+    "carriage returns": lambda text: text.replace("\n", "\r").encode(),
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "tabs and no last newline": lambda text: text.replace(" ", "\t").rstrip().encode(),
+    "one line": lambda text: " ".join(re.sub("#.*", "", text).split()).encode(),
+    "misleading comments": lambda text: text.replace("\n", "#_999 -9999 \f 3.30\n# 1\n").encode(),
+}
+
+
+@pytest.mark.parametrize("how", SAVED)
+def test_the_way_files_are_saved_changes_nothing(folder, how):
+    expected = components(folder)
+    for name in NAMES:
+        (folder / name).write_bytes(SAVED[how]((folder / name).read_text()))
+    assert components(folder) == expected
+
+
+def seasons(count):
+    return f"{count} " + f"{12 / count} " * count
+
+
+POOLED = "2002 -7 3 9 0.2\n" + "2002 7 -3 9 0.2\n" * 10_000 + "2003 -7 -3 9 0.2"
+TAGS = "1  300 0 0 1000\n" + "1 1 2001 1 0 0 2 50\n" * 300
+REFUSED = {
+    "every fleet is a survey": {"fleets": "3" + "".join(f" 3 1 1 1 0 {x}" for x in "ABC")},
+    "summary biomass starts at age 9": {"ratios": "9 1 1 4 1 0"},
+    "the ages of reported F, -1 to 2": {"ratios": "1 1 1 4 5 -1 2 0"},
+    "4,000 forecast seasons": {"seasons": seasons(4), "forecast": "1 1000 1"},
+    "12 seasons make 6,120 time steps": {"years": "1500 2006", "seasons": seasons(12)},
+    "100 tuning passes make 51,000 steps": {"years": "1500 2006", "F": "3 4 100"},
+    "52 areas × 201 ages .* the population": {"years": "1500 2006", "oldest": 200, "areas": 52}
+    | {"movement": 0},
+    "2,704 routes .* the equilibria": {"oldest": 200, "areas": 52}
+    | {"movement": "1 1  1 1 1 2 1 5", "movement_lines": lines(0, 0)},
+    "52 sub-seasons .* the age-length keys": {"seasons": seasons(12), "subseasons": 52}
+    | {"oldest": 200, "length_bins": "2 0.1 1 100"},
+    "the super-periods of the indices": {"indices": POOLED},
+    "300 tag groups .* the recaptures": {"years": "1500 2006", "tag_data": TAGS},
+    "18,000 deviations": {"length_bins": "2 0.05 0.05 100"}
+    | {"surfaces": f"1  1 2001 2009 1 2000 1 0 1 -1 0 0\n{short(1)}"},
+}
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_a_model_that_cannot_be_run_is_refused_as_it_is_read(tmp_path, cause):
+    with pytest.raises(klamz.InputError, match=cause):
+        klamz.load(write(tmp_path, **REFUSED[cause]))
