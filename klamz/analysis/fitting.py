@@ -27,6 +27,8 @@ def fit(model: Model | str | Path, *, evaluate: str | Path | None = None) -> Fit
         model = load(model)
     if evaluate is not None:
         return fit_at(*model.at(evaluate))
+    if not len(model.parameters):
+        return fit_at(model, np.empty(0))
     if model.parameters.variance.any():
         return marginal_fits(model, _best_marginal_start(model), model.data)[0]
     return fit_from(model, model.starts())
@@ -42,6 +44,9 @@ def fit_from(model: Model, starts: np.ndarray) -> Fit:
 
 def fit_at(model: Model, theta: np.ndarray) -> Fit:
     """Judge a point, and give it a covariance if it is a proper minimum."""
+    if not len(theta):
+        fixed = float(model.objective(theta[None], model.data)[0])
+        return Fit(model, theta, fixed, 0.0, None, ["No parameter is estimated."])
     value, gradient = value_and_gradient(model.objective, theta[None], model.data)
     curvature = hessian(model.objective, theta[None], model.data)[0]
     warnings = _problems(model, theta) or faults(model.parameters, theta, gradient[0], curvature)

@@ -153,7 +153,8 @@ class Fit:
     @property
     def parameters(self) -> pd.DataFrame:
         """name, value and se of each estimated parameter."""
-        layout = self.model.parameters
+        if not len(layout := self.model.parameters):
+            return pd.DataFrame(columns=["name", "value", "se"])
 
         def natural(theta: Array, _: Data) -> Array:
             values = layout.unpack(theta)

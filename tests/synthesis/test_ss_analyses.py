@@ -355,3 +355,12 @@ def test_advice_from_the_bootstrap_and_from_the_posterior(fit, tmp_path):
         assert first["ofl"] == pytest.approx(course.forecast.years[0].ofl.item(), rel=0.1)
         assert first["catch"] == pytest.approx(2000)
         assert (advice.limits["abc"] < advice.limits["ofl"]).all() and len(advice.limits) == 5
+
+
+def test_a_starter_that_estimates_nothing_is_evaluated_and_flagged(fit, edited, tmp_path):
+    fit.save(tmp_path / "fit")
+    starter = edited(starter=[(r"^10 +# last phase", "0")])
+    fixed = klamz.fit(starter, evaluate=tmp_path / "fit" / "ss3.par")
+    fixed.save(tmp_path / "fixed")
+    assert fixed.values["ssb"] == pytest.approx(fit.values["ssb"], rel=1e-9)
+    assert klamz.fit(starter).warnings == fixed.warnings == ["No parameter is estimated."]
