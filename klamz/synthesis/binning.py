@@ -1,5 +1,7 @@
 """From true ages and lengths to the bins of the data, and the folding of a composition's tails."""
 
+from collections.abc import Sequence
+
 import autograd.numpy as anp
 import numpy as np
 
@@ -8,9 +10,28 @@ from klamz.synthesis.growth import age_length_key
 from klamz.synthesis.setup.data import CompositionRules
 
 
-def ageing_error(mean: np.ndarray, sd: np.ndarray, edges: np.ndarray) -> np.ndarray:
+def ageing_error(mean: Array, sd: Array, edges: np.ndarray) -> Array:
     """E(b | a) = Φ((c_(b+1) − m_a) / s_a) − Φ((c_b − m_a) / s_a), with both end bins open."""
-    return age_length_key(mean, np.maximum(sd, 1e-100), edges)
+    return age_length_key(mean, anp.maximum(sd, 1e-100), edges)
+
+
+def age_read(ages: np.ndarray, p: Sequence[Array]) -> tuple[Array, Array]:
+    """m_a and s_a from seven parameters: an age a₁, then three for the bias and three for the SD.
+
+    Each runs from its value at a₁ to that at A, by the share (1 − e^(−c(a − a₁))) over the same
+    at A, which is a straight line if c is 0. Below a₁ there is no bias, and the SD is in
+    proportion to a + ½.
+    """
+    first = p[0]
+
+    def between(young: Array, old: Array, c: Array) -> Array:
+        c = c + 1e-12 * (untraced(c) == 0)
+        share = anp.expm1(-c * (ages - first)) / anp.expm1(-c * (ages[-1] - first))
+        return young + (old - young) * share
+
+    older = ages >= np.floor(untraced(first))
+    sd = older * between(*p[4:]) + ~older * p[4] * (ages + 0.5) / (first + 0.5)
+    return ages + 0.5 + older * between(*p[1:4]), sd
 
 
 def overlap(lower: Array, upper: Array, edges: np.ndarray, keeps_small: bool = True) -> Array:

@@ -123,7 +123,7 @@ def test_tags(read):
         ("seasons", "1 3", "support seasons as years"),
         ("fleets", "1 4 1 1 1 0 Seals", "support predators"),
         ("length_data", "1 -1 0.001 0 0 3 1 1", "support the multivariate Tweedie"),
-        ("age_data", "2 1 2 1 " + "-1 " * 18, "support ageing error made from parameters"),
+        ("age_data", "2 1 2 2 " + "-1 " * 36, "only one ageing error definition"),
         ("data_end", "1 0 999", "support morph compositions"),
         ("data_end", "0 1 999", "support selectivity priors"),
         ("catch", "2002 1 1 -5 0.1", "at least 0"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.special import rel_entr
-from ss_models import END, line, lines, male
+from ss_models import END, line, lines, male, short
 from ss_samples import EDGES, MIDDLES, SELECTIVITY, WEIGHTS, Evaluated, close, listed
 
 from klamz.synthesis import binning
@@ -12,6 +12,7 @@ from klamz.synthesis.setup.data import CompositionRules
 
 BINS = [16, 24, 32, 40, 48, 56]
 COUNTS = np.array([[0, 1, 20, 15, 4, 0], [2, 8, 30, 15, 4, 1]])
+READINGS = (2002, 2), (2003, 2), (2004, 1)  # year and definition of ageing error
 
 
 def lengths(*rows, rule="-1 0.001 0 0 0 0 0.001"):
@@ -95,6 +96,30 @@ def test_ages_at_length_with_ageing_error_over_a_super_period():
     fish += 0.1 * run.sample(2005, 3).sum(axis=(0, 2))
     read = [np.diff([0, *stats.norm.cdf([2, 3, 5], age + 0.5, 0.6), 1]) for age in range(9)]
     assert run.table("compositions").expected.values == close([padded(fish @ read)] * 2)
+
+
+def test_ageing_error_from_parameters_with_a_block_in_its_bias():
+    rows = [(y, 7, 3, 0, 0, k, -1, -1, 18, *[5, 9, 3, 1] * 2) for y, k in READINGS]
+    errors = f"2 {'-1 ' * 9} {'0.6 ' * 9} {'-1 ' * 18}\n"
+    run = Evaluated(
+        age_data="4 1 2 3 5 " + errors + "-1 0.001 0 0 0 0 1\n" * 3 + "3\n" + listed(rows, 17),
+        multiplier_lines=lines(
+            2, line(0.1, 2, block="1 2"), -0.5, 0, 0.4, line(1.2, 2), line(0.2, 2)
+        ),
+        biology_short=short(0.3, 0.1, phase=2),
+    )
+    wanted = []
+    for year, definition in READINGS:
+        read = []
+        for age in range(9):
+            bias = np.interp(age, (2, 8), (0.3 if year == 2003 else 0.1, -0.5), left=0)
+            sd = 0.4 + 0.8 * (1 - np.exp(-0.2 * (age - 2))) / (1 - np.exp(-1.2))
+            sd = sd if age >= 2 else 0.4 * (age + 0.5) / 2.5
+            bias, sd = (bias, sd) if definition == 2 else (0, 0.6)
+            read.append(np.diff([0, *stats.norm.cdf([2, 3, 5], age + 0.5 + bias, sd), 1]))
+        wanted.append(padded(run.sample(year, 3).sum(axis=(0, 2)) @ read))
+    assert run.table("compositions").expected.values == close(wanted)
+    run.check_gradient()
 
 
 def sizes(units, scale, edges, *rows):

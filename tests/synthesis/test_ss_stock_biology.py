@@ -53,6 +53,13 @@ def test_richards_growth_passes_through_both_lengths(b):
         )
 
 
+def test_richards_fish_reach_their_own_cohorts_first_length():
+    parts = {"growth": "2 1.5 999 -998 0", "biology_short": short(30, 20)}
+    stock = history(life=life(growth=(line(20, block=BLOCKED), 60, 0.3, 1.4)), **parts)
+    found = [year.conditions.life.lengths.mean(0, 1)[0, 0, 1] for year in stock.years]
+    assert_allclose(found, [20, 20, 20, 30, 30, 20])
+
+
 def test_richards_fish_keep_growing_when_a_negative_power_meets_a_block():
     found = yearly_lengths(
         growth="2 1 999 -998 0",

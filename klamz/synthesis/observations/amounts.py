@@ -11,8 +11,8 @@ from klamz.estimate.arrays import Array, Data, columns, linear, part, untraced, 
 from klamz.estimate.stacking import joined
 from klamz.likelihood import Term
 from klamz.synthesis.likelihoods import misfit, truncated_misfit
+from klamz.synthesis.observations.ageing import Reading
 from klamz.synthesis.observations.base import Observed, positive
-from klamz.synthesis.observations.compositions import as_read
 from klamz.synthesis.observations.sampling import Design, Sample, pooling
 from klamz.synthesis.stock.history import History
 
@@ -149,7 +149,7 @@ class SizesAtAge(Observed):
         n = records.sizes[self.order] * self.adjustment(6, 1.0)[:, None, None]
         self.used = (n > 0) & (values > 0)
         self.n = numpy.where(self.used, n, 1.0)
-        self.reading = as_read(self.plan, self.rows["ageing"].to_numpy())
+        self.reading = Reading(self.plan, self.rows)
         self.store(values)
 
     def expected(self, history: History) -> tuple[Array, Array]:
@@ -162,7 +162,8 @@ class SizesAtAge(Observed):
         if weighed.any():
             size = weighed * sample.weight_at_length() + (1 - weighed) * size
         m0, m1, m2 = (
-            self.reading(sample.by_sex(sample.at_age(x))) + 1e-6 for x in (None, size, size**2)
+            self.reading(history.values, sample.by_sex(sample.at_age(x))) + 1e-6
+            for x in (None, size, size**2)
         )
         variance = np.where(self.used, (m2 - m1**2 / m0) / m0, 1.0)
         mean = m1 / m0

@@ -1,7 +1,5 @@
 """Compositions by length, by age, by age at length, and by any other measure of size."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING
 
 import autograd.numpy as np
@@ -11,30 +9,15 @@ from klamz.estimate.arrays import Array, linear
 from klamz.estimate.stacking import product
 from klamz.synthesis import binning
 from klamz.synthesis.biology import weight_at_length
+from klamz.synthesis.observations.ageing import Reading
 from klamz.synthesis.observations.binned import Binned, sexes_recorded
 from klamz.synthesis.observations.sampling import Sample
 from klamz.synthesis.plan import Plan
 
-__all__ = ["AgeCompositions", "LengthCompositions", "SizeCompositions", "as_read", "sexes_recorded"]
+__all__ = ["AgeCompositions", "LengthCompositions", "SizeCompositions", "sexes_recorded"]
 
 if TYPE_CHECKING:
     from klamz.synthesis.model import Synthesis
-
-
-def as_read(plan: Plan, definitions: numpy.ndarray) -> Callable[[Array], Array]:
-    """Turns (batch, sexes, records, true ages) into (batch, records, sexes, ages as read)."""
-    every = binning.ageing_error(
-        plan.data.ageing[:, 0], plan.data.ageing[:, 1], plan.data.ages.edges
-    )
-    if len(set(definitions)) == 1:
-        return lambda x: np.swapaxes(linear(x, every[definitions[0]]), 1, 2)
-    return partial(_each_read, every[definitions])
-
-
-def _each_read(matrices: numpy.ndarray, x: Array) -> Array:
-    batch, sexes, records, ages = x.shape
-    read = product(np.swapaxes(np.reshape(x, (-1, records, ages)), 0, 1), matrices)
-    return np.swapaxes(np.reshape(read, (records, batch, sexes, -1)), 0, 1)
 
 
 def _upper_edges(plan: Plan) -> numpy.ndarray:
@@ -59,7 +42,7 @@ class LengthCompositions(Binned):
 class AgeCompositions(Binned):
     def __init__(self, model: "Synthesis") -> None:
         super().__init__(model, "age", model.plan.data.ages, 5)
-        self.reading = as_read(self.plan, self.rows["ageing"].to_numpy())
+        self.reading = Reading(self.plan, self.rows)
         length, low, high = (
             numpy.arange(len(self.plan.layout.edges)),
             self.rows[["low"]],
@@ -70,7 +53,7 @@ class AgeCompositions(Binned):
 
     def expected(self, sample: Sample) -> Array:
         at_age = self.design.pooled(sample.by_sex(sample.at_age(self.within)))
-        return self.prepared(self.reading(at_age))
+        return self.prepared(self.reading(sample.history.values, at_age))
 
 
 class SizeCompositions(Binned):

@@ -70,6 +70,8 @@ class Biology:
     life_histories: list[list[LifeHistory]]
     """By sex, then pattern."""
     cohort_growth: Line
+    ageing: list[Line]
+    """The seven parameters of ageing error, if a definition is made from them."""
     catch_multipliers: dict[int, Line]
     female_fractions: list[Line]
 

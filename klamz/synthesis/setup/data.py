@@ -133,7 +133,9 @@ class DataFile:
     lengths: Compositions
     ages: Compositions
     ageing: np.ndarray
-    """(definitions, 2, ages): the mean and SD of the age read, with −1 means resolved."""
+    """(definitions, 2, ages): the mean and SD of the age read, with −1 means resolved.
+
+    One definition may have a negative SD at age 0, and is then made from parameters."""
     sizes_at_age: Records
     environment: dict[int, dict[int, float]]
     """By the series' number in the file, its value by year, after any centring or scaling."""

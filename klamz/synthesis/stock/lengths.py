@@ -112,7 +112,9 @@ class Lengths(Keys):
     def _from_L1(self, tau: Array) -> Array:
         """The curve itself, for fish that do not yet grow by increments."""
         since = np.maximum(tau - self.a3, 0)
-        L1 = self.cohort_L1 if self.power is None else self._raised(self.L1)
+        L1 = self.cohort_L1
+        if self.power is not None:  # past a₃, Richards's curve runs from this year's L₁
+            L1 = self._raised(L1 + (tau > self.a3) * (self.L1 - L1))
         curve = growth.von_bertalanffy(L1, self.limit, self.k * since)
         if self.biology.cohort_growth.variation:
             curve = L1 + (curve - L1) * self.pace

@@ -57,7 +57,7 @@ def _additions(model: Synthesis) -> list[str]:
         "A Dirichlet-multinomial likelihood lets the fit set the weight of compositions.": (
             errors - {0}
         ),
-        "Predicted ages pass through the ageing error that the data file gives.": len(
+        "Predicted ages pass through the ageing error that the input files give.": len(
             data.ages.records.rows
         ),
         "Tag returns are negative binomial in total, and multinomial among fleets.": model.tags,

@@ -42,6 +42,7 @@ def read_biology(reader: Reader) -> Biology:
     cohort_growth = _read_cohort_growth(reader)
     rates = [structure.read_rates(reader, move) for move in moves]
     ratio_draft = reader.draft("Platoon_SD_Ratio") if ratio < 0 else None
+    ageing = _read_ageing(reader) if (data.ageing[:, 1, 0] < 0).any() else []
     multipliers = {
         n: reader.draft(f"Catch_Mult:_{n + 1}_{fleet.name}")
         for n, fleet in enumerate(data.fleets)
@@ -75,6 +76,7 @@ def read_biology(reader: Reader) -> Biology:
         offset_option=offset_option,
         life_histories=[[LifeHistory(*map(lines_of, life)) for life in sex] for sex in lives],
         cohort_growth=cohort_growth.line,
+        ageing=lines_of(ageing),
         catch_multipliers={fleet: draft.line for fleet, draft in multipliers.items()},
         female_fractions=lines_of(fractions),
     )
@@ -86,3 +88,13 @@ def _read_cohort_growth(reader: Reader) -> Draft:
         reader.words.note("CohortGrowDev has a value of 0 or equal bounds, so it is fixed at 1.")
         draft.change(low=0.1, high=10.0, value=1.0, prior=1.0, prior_sd=1.0, prior_type=0, phase=-1)
     return draft
+
+
+def _read_ageing(reader: Reader) -> list[Draft]:
+    drafts = [reader.draft(f"AgeKeyParm{n + 1}") for n in range(7)]
+    if not 0 <= drafts[0].line.value < reader.data.oldest:
+        raise reader.error(drafts[0].line, "must be an age below the oldest")
+    for curvature in (drafts[3], drafts[6]):
+        if curvature.line.value == 0:
+            reader.fix(curvature, "a value of 0 asks for a straight line")
+    return drafts

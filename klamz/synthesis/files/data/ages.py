@@ -26,6 +26,8 @@ def read_ages(
     edges = read_edges(words, bins, "an age bin's edge")
     count = words.integer("the number of ageing error definitions", 0, limits.TABLE_COLUMNS)
     ageing = np.array([_definition(words, ages) for _ in range(count)]).reshape(count, 2, ages)
+    if np.count_nonzero(ageing[:, 1, 0] < 0) > 1:
+        raise words.error("only one ageing error definition can be made from parameters")
     controls = rules.within_bins(words, rules.rules_by_fleet(words, len(layout.fleets)), bins)
     method = words.option("the method for length ranges", (1, 2, 3))
     rows, values = [], []
@@ -42,9 +44,8 @@ def read_ages(
 def _definition(words: Words, ages: int) -> np.ndarray:
     means = words.numbers(ages, "the mean age read")
     first = words.number("the SD of the age read")
-    if first < 0:
-        raise words.refusal("ageing error made from parameters (a negative SD at age 0)")
-    spreads = np.append(first, words.numbers(ages - 1, "the SD of the age read", 0))
+    least = -np.inf if first < 0 else 0
+    spreads = np.append(first, words.numbers(ages - 1, "the SD of the age read", least))
     return np.array([np.where(means <= -1, np.arange(ages) + 0.5, means), spreads])
 
 
