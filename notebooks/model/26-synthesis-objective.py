@@ -95,7 +95,6 @@ show(
     binning.weighed,
     binning.ageing_error,
     binning.age_read,
-    binning.age_read,
     binning.folding,
 )
 

@@ -104,6 +104,7 @@ def made_up_data(**changes):
         "length_edges": np.arange(10.0, 50, 5),
         "lengths": compositions,
         "ages": compositions,
+        "ageing": np.empty((0, 2, 6)),
         "environment": {2: {2001: 0.5}},
         "size_methods": [],
         "tags": None,
