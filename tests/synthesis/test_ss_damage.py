@@ -8,6 +8,11 @@ import pytest
 from ss_models import lines, short, write
 
 import klamz
+from klamz.inputs.log import InputLog
+from klamz.synthesis.files.control import read_control
+from klamz.synthesis.files.data import read_data
+from klamz.synthesis.files.forecast import read_forecast
+from klamz.synthesis.files.starter import read_starter
 
 EXAMPLE = Path(__file__).parents[2] / "data" / "simulated-synthesis"
 NAMES = "starter.ss", "data.ss", "control.ss", "forecast.ss"
@@ -28,13 +33,20 @@ def components(folder):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_file_cut_at_the_end_of_any_line_is_refused_there(folder, name):
-    whole = (folder / name).read_text().splitlines(keepends=True)
+    setup, path, log = klamz.load(folder / "starter.ss").setup, folder / name, InputLog()
+    read = {
+        "starter.ss": lambda: read_starter(path, log),
+        "data.ss": lambda: read_data(path, log),
+        "control.ss": lambda: read_control(path, log, setup.data, setup.forecast, 2020),
+        "forecast.ss": lambda: read_forecast(path, log, setup.data),
+    }[name]
+    whole = path.read_text().splitlines(keepends=True)
     for count in range(len(whole)):
-        (folder / name).write_text("".join(whole[:count]))
+        path.write_text("".join(whole[:count]))
         with pytest.raises(klamz.InputError, match="the file ends before") as caught:
-            klamz.load(folder / "starter.ss")
+            read()
         last = max((n + 1 for n in range(count) if whole[n].split("#")[0].strip()), default=1)
-        assert caught.value.problems[0].where == f"{folder / name}, line {last}"
+        assert caught.value.problems[0].where == f"{path}, line {last}"
 
 
 SAVED = {
