@@ -8,12 +8,11 @@ from klamz.errors import InputError
 from klamz.inputs.config import read_config
 from klamz.inputs.log import InputLog
 from klamz.inputs.problems import Problems
-from klamz.inputs.rows import spans
+from klamz.kinds import KINDS, kind_named
 from klamz.loading import load
 from klamz.model import Model
+from klamz.years import year_list
 
-# For each model, the module whose `readings` reads its tables one by one.
-_TABLES = {"delay-difference": "klamz.delay.tables", "catch-at-age": "klamz.catch_at_age.readings"}
 _SHOWN = 100
 
 
@@ -28,7 +27,7 @@ class Checked:
         lines = [f"{model.name}: no problems found.", "", "Files"]
         lines += [f"  {path}" for path in model.log.sources]
         total = f"{model.catch['catch'].sum():,.8g} {model.catch_units}"
-        lines += ["", "Read", f"  catch: {spans(model.catch['year'])}; {total} in all"]
+        lines += ["", "Read", f"  catch: {year_list(model.catch['year'])}; {total} in all"]
         for name, rows in model.indices.groupby("index", sort=False):
             ranges = "".join(
                 f"; {column} {rows[column].min():.6g} to {rows[column].max():.6g}"
@@ -36,10 +35,10 @@ class Checked:
                 if rows[column].notna().any()
             )
             excluded = rows["year"][rows["excluded"]]
-            ranges += f"; excluded {spans(excluded)}" if len(excluded) else ""
-            lines.append(f"  index {name}: {spans(rows['year'])}{ranges}")
+            ranges += f"; excluded {year_list(excluded)}" if len(excluded) else ""
+            lines.append(f"  index {name}: {year_list(rows['year'])}{ranges}")
         for name, rows in model.samples.items():
-            lines.append(f"  samples of {name}: {spans(rows['year']) or 'none'}")
+            lines.append(f"  samples of {name}: {year_list(rows['year']) or 'none'}")
         lines += ["", "Skipped and assumed"]
         return "\n".join(lines + [f"  {note}" for note in model.log.notes or ["Nothing."]])
 
@@ -49,8 +48,8 @@ def check(config: str | Path) -> Checked:
     file, problems = read_config(config), Problems()
     with problems.gathering():
         return Checked(load(config))
-    if module := _TABLES.get(str(file.settings.get("model", "delay-difference"))):
-        for reading in import_module(module).readings(file, InputLog()):
+    if (kind := KINDS.get(kind_named(file))) and kind.readings:
+        for reading in import_module(kind.readings).readings(file, InputLog()):
             with problems.gathering():
                 reading()
     # A table of settings that was set aside as faulty is not missing as well.

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 
+import autograd.numpy as anp
 import numpy as np
 
+from klamz.estimate.arrays import Array
 from klamz.future import Year
 from klamz.inputs.projection import Policy
 
@@ -11,9 +13,9 @@ ROUNDING = 1e-9
 """Two numbers this close, relatively, are equal: fishing at the limit is not overfishing."""
 
 
-def ramp(stock: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+def ramp(stock: Array, lower: Array, upper: Array) -> Array:
     """(B − lower) / (upper − lower), kept between 0 and 1."""
-    return np.clip((stock - lower) / (upper - lower), 0.0, 1.0)
+    return anp.clip((stock - lower) / (upper - lower), 0.0, 1.0)
 
 
 def overfishing_limit(now: Year, F_limit: np.ndarray) -> np.ndarray:

@@ -12,15 +12,9 @@ from klamz.errors import InputError, Problem
 from klamz.inputs.config import ConfigFile, read_config
 from klamz.inputs.history import read_history
 from klamz.inputs.validate import nearest
+from klamz.kinds import KINDS, kind_named
 from klamz.model import Model
 from klamz.status import year_span
-
-# Imported on demand, so that one model never loads another.
-_MODELS = {
-    "delay-difference": ("klamz.delay.model", "DelayDifference"),
-    "catch-at-age": ("klamz.catch_at_age.model", "CatchAtAge"),
-    "stock-synthesis": ("klamz.synthesis.model", "Synthesis"),
-}
 
 
 def load(config: str | Path, changes: Mapping[str, Any] | None = None) -> Model:
@@ -45,11 +39,10 @@ def load(config: str | Path, changes: Mapping[str, Any] | None = None) -> Model:
 
 def build(file: ConfigFile) -> Model:
     """The model that a configuration describes."""
-    kind = str(file.settings.get("model", "delay-difference"))
-    if kind not in _MODELS:
-        raise InputError(file.where("model"), f"no model is called {kind}", nearest(kind, _MODELS))
-    module, name = _MODELS[kind]
-    model = getattr(import_module(module), name)(file)
+    if (name := kind_named(file)) not in KINDS:
+        raise InputError(file.where("model"), f"no model is called {name}", nearest(name, KINDS))
+    kind = KINDS[name]
+    model = getattr(import_module(kind.module), kind.name)(file)
     limits.check_limit(file.where(), "parameters", len(model.parameters), limits.PARAMETERS)
     _check_reference_points(model)
     return model

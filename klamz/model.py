@@ -21,13 +21,30 @@ from klamz.inputs.priors import Prior
 from klamz.inputs.schema import Change
 from klamz.likelihood import Term
 from klamz.status import Estimates, Recipes, add_status, year_span
+from klamz.traits import IndexTraits, Tunable
 
 if TYPE_CHECKING:
     from klamz.future import Future
 
 
 class Model(ABC):
-    """Pure functions from parameters (batch, P) and data to an objective and to estimates."""
+    """Pure functions from parameters (batch, P) and data to an objective and to estimates.
+
+    A new model sets four attributes, writes the four abstract methods, and is named in
+    `klamz.kinds`. It can then be fitted, bootstrapped, sampled, peeled and profiled. Everything
+    under "Optional" has a default. Analyses and shared sections use only what is here.
+    """
+
+    # Required: set by the end of `__init__`.
+
+    parameters: Parameters
+    data: Data
+    catch: pd.DataFrame
+    """A row a year: year, landings, discards, catch (all removals), filled."""
+    indices: pd.DataFrame
+    """A row an observation: index, year, value, cv, timing, weight, excluded."""
+
+    # Optional: constants of a kind of model, and further data.
 
     stock_series: ClassVar[str] = "biomass"
     """The series that biomass reference points apply to."""
@@ -39,23 +56,19 @@ class Model(ABC):
     """Whether a flagged fit still has standard errors, with any parameter on a bound held there."""
     jitter_spread: ClassVar[tuple[float, float]] = (0.3, 1.5)
     """Least and greatest standard deviation of a scattered start, on the optimiser's scale."""
-
-    parameters: Parameters
-    data: Data
-    catch: pd.DataFrame
-    """A row a year: year, landings, discards, catch (all removals), filled."""
-    indices: pd.DataFrame
-    """A row an observation: index, year, value, cv, timing, weight, excluded."""
     presence: Mapping[str, pd.DataFrame] = MappingProxyType({})
     """By survey, the counts of tows that caught anything, with year and weight."""
+    unseen: Sequence[str] = ()
+    """Parameters that are held at their start values, because their data were taken away."""
+
+    # Set from outside the model.
+
     sigma_prior: Prior | None = None
     """Set by `posterior`."""
     laplace_term: Callable[[Array, Array], Array] | None = None
     """Set in a marginal fit's `conditional` form."""
     history: pd.DataFrame | None = None
     """Earlier assessments: assessment, year, biomass, and F if given."""
-    unseen: Sequence[str] = ()
-    """Parameters that are held at their start values, because their data were taken away."""
 
     def __init__(self, file: ConfigFile, config: Assessment) -> None:
         self.file, self.config = file, config
@@ -65,6 +78,8 @@ class Model(ABC):
 
     def __repr__(self) -> str:
         return f"<{self.config.model} model of {self.name}, {self.years[0]}–{self.years[-1]}>"
+
+    # Required.
 
     @abstractmethod
     def prepare(self) -> None:
@@ -82,13 +97,45 @@ class Model(ABC):
     def starts(self) -> np.ndarray:
         """A few start vectors (n, P), derived from the data."""
 
+    # Optional: what the data and estimates mean.
+
+    @property
+    def in_numbers(self) -> bool:
+        """Whether `biomass` is a count of animals."""
+        return False
+
+    @property
+    def recruitment_units(self) -> str:
+        return self.units
+
+    @property
+    def catch_units(self) -> str:
+        """Those of the `catch` table."""
+        return self.units
+
+    @property
+    def predation(self) -> str | None:
+        """The column of `catch` that predators ate, which counts in M and not in F."""
+        return None
+
+    @property
+    def samples(self) -> Mapping[str, pd.DataFrame]:
+        """By fleet or survey, the samples of what it caught, such as ages: a row a year."""
+        return {}
+
+    def index_traits(self, name: str) -> IndexTraits:
+        """What one index measures, and how its errors and its Q are treated."""
+        return IndexTraits()
+
+    # Optional: the verdict on a fit, and its further results.
+
     def problems(self, theta: np.ndarray, data: Data) -> dict[str, np.ndarray]:
         """Messages that invalidate a fit, each with the members of the batch that it concerns."""
         return {}
 
-    def sensitivities(self) -> list[Change]:
-        """The changes that a reviewer would ask of this kind of model."""
-        return []
+    def grouped(self, components: Mapping[str, float]) -> dict[str, float]:
+        """The components of the objective as they are reported, if some terms are summed."""
+        return dict(components)
 
     def tables(
         self, theta: np.ndarray, delta_method: Callable[[Function], np.ndarray]
@@ -100,26 +147,25 @@ class Model(ABC):
         """What summary.json repeats from those tables."""
         return {}
 
-    def grouped(self, components: Mapping[str, float]) -> dict[str, float]:
-        """The components of the objective as they are reported, if some terms are summed."""
-        return dict(components)
-
     def files(self, theta: np.ndarray, objective: float, max_gradient: float) -> dict[str, str]:
         """The text of any further files that a fit saves, by name."""
         return {}
 
-    def at(self, file: str | Path) -> tuple[Self, np.ndarray]:
-        """The model and the point that a file of parameter values describes."""
-        cause = f"holds parameters, which a {self.config.model} model cannot read"
-        raise InputError(str(file), cause, "Use it with a Stock Synthesis starter file")
+    # Optional: what an analysis needs. A default that raises turns that analysis down.
 
-    def future(self, theta: np.ndarray, data: Data) -> "Future":
-        """The stock that each member of the batch leaves behind, ready to be projected."""
-        raise InputError(self.name, "cannot be projected", "Remove [projection]")
+    def sensitivities(self) -> list[Change]:
+        """The changes that a reviewer would ask of this kind of model."""
+        return []
 
-    def futures(self, theta: np.ndarray, data: Data, rows: np.ndarray) -> "Future":
-        """The `future` of these members, each of which may be asked for many times."""
-        return self.future(theta[rows], data_rows(data, rows))
+    @property
+    def scale(self) -> np.ndarray:
+        """Marks the parameters that, raised together by x, make the stock e^x times larger."""
+        return self.parameters.additive
+
+    @property
+    def tunable(self) -> Tunable | None:
+        """What `klamz.analysis.tuning` needs, if it applies."""
+        return None
 
     @property
     def fixable(self) -> Mapping[str, tuple[float, float, float]]:
@@ -130,33 +176,24 @@ class Model(ABC):
         """A copy in which one parameter has this value. Any prior on it still counts."""
         return self.holding({name: value})
 
+    def future(self, theta: np.ndarray, data: Data) -> "Future":
+        """The stock that each member of the batch leaves behind, ready to be projected."""
+        raise InputError(self.name, "cannot be projected", "Remove [projection]")
+
+    def futures(self, theta: np.ndarray, data: Data, rows: np.ndarray) -> "Future":
+        """The `future` of these members, each of which may be asked for many times."""
+        return self.future(theta[rows], data_rows(data, rows))
+
     def as_tables(self, data: Data) -> tuple[dict[str, Any], Mapping[str, pd.DataFrame | str]]:
         """Settings, and the tables or texts by file name, that would load as one row of `data`."""
         raise InputError(self.name, "cannot be written out as tables", "Use another model")
 
-    @property
-    def in_numbers(self) -> bool:
-        """Whether `biomass` is a count of animals."""
-        return False
+    def at(self, file: str | Path) -> tuple[Self, np.ndarray]:
+        """The model and the point that a file of parameter values describes."""
+        cause = f"holds parameters, which a {self.config.model} model cannot read"
+        raise InputError(str(file), cause, "Use it with a Stock Synthesis starter file")
 
-    @property
-    def samples(self) -> Mapping[str, pd.DataFrame]:
-        """By fleet or survey, the samples of what it caught, such as ages: a row a year."""
-        return {}
-
-    @property
-    def scale(self) -> np.ndarray:
-        """Marks the parameters that, raised together by x, make the stock e^x times larger."""
-        return self.parameters.additive
-
-    @property
-    def recruitment_units(self) -> str:
-        return self.units
-
-    @property
-    def catch_units(self) -> str:
-        """Those of the `catch` table."""
-        return self.units
+    # Provided: evaluation.
 
     def terms(self, theta: Array, data: Data) -> dict[str, Term]:
         """Every component of the objective."""
@@ -190,6 +227,8 @@ class Model(ABC):
     def observations(self, index: str) -> pd.DataFrame:
         """The rows of one index that the model predicts, in the order of its data."""
         return self.indices[(self.indices["index"] == index) & ~self.indices["excluded"]]
+
+    # Provided: altered copies. A model with more data or settings to alter extends them.
 
     def changed(self, settings: Mapping[str, Any], unset: Iterable[str] = ()) -> "Model":
         """A fresh model, with the dotted keys `unset` removed and `settings` merged in."""

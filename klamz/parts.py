@@ -1,19 +1,38 @@
 """A model as the sum of its parts, each with some parameters, data and components."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from klamz.estimate.arrays import Array, Data
+from klamz.errors import InputError
+from klamz.estimate.arrays import Array, Data, columns
 from klamz.estimate.parameters import Parameter, Parameters
-from klamz.inputs.priors import Prior
-from klamz.likelihood import Term, log_sd, normal_term
+from klamz.inputs.priors import LognormalQ, Prior
+from klamz.likelihood import Term, log_sd, lognormal_prior, normal_term
 from klamz.model import Model
 from klamz.status import Recipes
 
 Values = dict[str, Array]
+
+
+@dataclass(frozen=True)
+class BaseState(ABC):
+    """The parameters by name and the data. A model's own state adds the stock that they give."""
+
+    p: Values
+    data: Data
+
+    @property
+    @abstractmethod
+    def batch(self) -> int:
+        """The number of members."""
+
+    def quantity(self, value: Array) -> Array:
+        """From a number or a column (batch, 1), to (batch,)."""
+        return columns(value + np.zeros((self.batch, 1)), 0)
 
 
 class Part:
@@ -40,12 +59,17 @@ class Part:
         """Start values for this part's parameters, given a rough state of the stock."""
         return {}
 
-    def add_prior(self, key: str, prior: Prior | None) -> None:
-        if prior:
+    def add_prior(self, key: str, prior: Prior | LognormalQ | None) -> None:
+        """Keep the log of the prior's median among the data, where a bootstrap can redraw it."""
+        if isinstance(prior, Prior):
             self.data[key] = np.log(np.array([[prior.target]]))
+        elif prior:
+            self.data[key] = np.array([[lognormal_prior(prior.mean, prior.cv)[0]]])
 
     @staticmethod
-    def prior_term(s: Any, key: str, prior: Prior, log_value: Array) -> dict[str, Term]:
+    def prior_term(
+        s: Any, key: str, prior: Prior | LognormalQ, log_value: Array
+    ) -> dict[str, Term]:
         return {key: normal_term("prior", s.data[key], log_value, log_sd(prior.cv), prior.emphasis)}
 
 
@@ -65,6 +89,14 @@ class Assembled(Model):
         if not (weights > 0).any():
             self.log.note(f"The index {index} has no data in these years, and drops out.")
         return (weights > 0).any()
+
+    def indices_with_data(self, names: Iterable[str]) -> list[str]:
+        """Those of these indices that have an observation with weight. One at least must."""
+        found = [name for name in names if self.has_data(name, self.observations(name)["weight"])]
+        if not found:
+            where = self.file.where("years")
+            raise InputError(where, "no index has data in these years", "Widen `years`")
+        return found
 
     def own_recipes(self, s: Any) -> Recipes:
         """The estimates that belong to no part. They come first in tables."""

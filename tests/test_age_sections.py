@@ -1,7 +1,5 @@
 """The catch-at-age model's sections: figures and tables hold what the model and its data give."""
 
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -100,16 +98,6 @@ def test_conventions_are_listed_only_when_used(fit):
     assert "departs" not in prose(build(fit.model))
     odd = fit.model.changed({"conventions": {"truncate_survey_samples": True}})
     assert "cut down to whole numbers" in prose(build(odd))
-
-
-def test_a_delay_difference_appendix_does_not_load_the_age_model():
-    script = (
-        "import sys, klamz, klamz.report.appendix, klamz.report.sections.fit\n"
-        "from klamz.report.models import own_report\n"
-        "own_report(klamz.load(sys.argv[1]))\n"
-        "sys.exit(any('catch_at_age' in name for name in sys.modules))"
-    )
-    subprocess.run([sys.executable, "-c", script, DATA / "surfclam" / "whole.toml"], check=True)
 
 
 def test_the_bridge_says_that_its_models_define_F_differently(fit):

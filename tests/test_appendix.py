@@ -10,7 +10,7 @@ from klamz.report.appendix import assemble
 from klamz.report.area import read_area
 from klamz.report.document import Prose, Section, Table, save_sections
 from klamz.report.render import write_document
-from klamz.report.sections.configuration import configuration_section
+from klamz.report.sections.delay.configuration import configuration_section
 from klamz.report.text import plain, ref
 
 DATA = Path(__file__).parents[1] / "data" / "surfclam"

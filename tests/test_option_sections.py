@@ -7,17 +7,17 @@ from test_sections import line, prose, table, undrawn  # noqa: F401
 
 import klamz
 from klamz.report.sections.catchability import catchabilities
-from klamz.report.sections.configuration import configuration_section
-from klamz.report.sections.dynamics import production_figure, production_section
-from klamz.report.sections.equilibrium import equilibrium_curves, equilibrium_section
+from klamz.report.sections.delay.configuration import configuration_section
+from klamz.report.sections.delay.dynamics import production_figure, production_section
+from klamz.report.sections.delay.equilibrium import equilibrium_curves, equilibrium_section
+from klamz.report.sections.delay.method import method_section
+from klamz.report.sections.delay.parameters import parameters_section
+from klamz.report.sections.delay.stock_recruit import stock_recruit_figure, stock_recruit_section
+from klamz.report.sections.delay.varying_q import yearly_q
 from klamz.report.sections.fit import fit_section
-from klamz.report.sections.method import method_section
-from klamz.report.sections.parameters import parameters_section
 from klamz.report.sections.presence import presence_fits
 from klamz.report.sections.series import composition_section, mortality_section, removals_section
 from klamz.report.sections.status import status_section
-from klamz.report.sections.stock_recruit import stock_recruit_figure, stock_recruit_section
-from klamz.report.sections.varying_q import yearly_q
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 

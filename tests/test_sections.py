@@ -13,7 +13,7 @@ from klamz.report import style
 from klamz.report.document import Figure, Prose, Table
 from klamz.report.sections.bootstrap import bootstrap_section
 from klamz.report.sections.catchability import catchabilities, prior_figure
-from klamz.report.sections.dynamics import production_section, rates_figure, rates_section
+from klamz.report.sections.delay.dynamics import production_section, rates_figure, rates_section
 from klamz.report.sections.estimates import by_year_section, estimates_figure, estimates_section
 from klamz.report.sections.fit import fit_section
 from klamz.report.sections.index_fits import index_figure

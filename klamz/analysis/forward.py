@@ -7,9 +7,9 @@ from klamz.analysis.trajectories import POINTS, Trajectories
 from klamz.errors import InputError
 from klamz.estimate.arrays import Data, data_rows
 from klamz.inputs.projection import Policy, Projection
-from klamz.inputs.rows import spans
 from klamz.likelihood import log_sd
 from klamz.model import Model
+from klamz.years import year_list
 
 
 class Projector:
@@ -95,7 +95,7 @@ def check_years(model: Model, settings: Projection) -> None:
     if sorted(settings.interim) != list(range(first, start)):
         raise InputError(
             model.file.where("projection", "interim"),
-            f"gives catches for {spans(sorted(settings.interim))}",
+            f"gives catches for {year_list(sorted(settings.interim))}",
             f"Give consecutive years from {first}, the year after the model's last",
         )
     for policy in settings.policy:
@@ -104,5 +104,5 @@ def check_years(model: Model, settings: Projection) -> None:
                 raise InputError(
                     model.file.where("projection", "policy"),
                     f"the schedule of {policy.name!r} does not match the years that it governs",
-                    f"Give a value for each of {spans(range(start, end))}, and no others",
+                    f"Give a value for each of {year_list(range(start, end))}, and no others",
                 )

@@ -1,13 +1,11 @@
 """States of nature: the alternatives to the base run that a decision table considers."""
 
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 
 from klamz.analysis.projection import indices_with_priors
 from klamz.analysis.result import Fit
-from klamz.delay.catchability import beta_shapes
 from klamz.errors import InputError
 from klamz.inputs.projection import Projection
 from klamz.inputs.schema import Change
@@ -30,14 +28,12 @@ def states_of_nature(fit: Fit, settings: Projection) -> list[Change]:
 
 def fixed_Q(fit: Fit, index: str, quantile: float) -> Change:
     """Replace the prior on Q by a tight one, at a quantile of the prior as it is stated."""
-    config: Any = fit.model.config
-    settings, key = config.index[index], f"q_prior.{index}"
-    if settings.q_prior.distribution == "beta":
+    key = f"q_prior.{index}"
+    if beta := fit.model.index_traits(index).q_beta:
         from scipy.special import betaincinv
 
-        low, high = settings.q_bounds
-        shapes = beta_shapes(settings.q_prior.mean, settings.q_prior.cv, low, high)
-        Q = low + (high - low) * betaincinv(*shapes, quantile)
+        a, b, low, width = beta
+        Q = low + width * betaincinv(a, b, quantile)
     else:
         centre, sd = fit.model.data[key].item(), np.ravel(fit.terms[key].sd)[0]
         Q = np.exp(NormalDist(centre, sd).inv_cdf(quantile))

@@ -9,9 +9,9 @@ import pandas as pd
 from klamz.analysis.fitting import fit
 from klamz.analysis.residuals import RUNS_LEVEL, residual_table
 from klamz.analysis.result import Fit
-from klamz.delay.settings import Recruitment
 from klamz.errors import InputError
 from klamz.model import Model
+from klamz.traits import Tunable
 
 LADDER = (1.5, 1.0, 0.7, 0.5, 0.35, 0.25, 0.15, 0.1, 0.05)
 SHORTEST_PERIOD = 3  # years on each side of a change
@@ -55,7 +55,7 @@ def tune_sigma(model: Model, ladder: Iterable[float] = LADDER) -> Tuning:
     Of the values that pass, the choice is the one whose residual CV is nearest the survey CV, or
     the smallest if there are no survey CVs.
     """
-    _recruitment(model)
+    _tunable(model)
     sigmas = sorted(set(map(float, ladder)), reverse=True)
     if not sigmas:
         raise InputError("ladder", "is empty", "Give at least one value of sigma")
@@ -87,9 +87,9 @@ def _criteria(run: Fit) -> dict[str, object]:
     if not run.converged:
         return {"converged": False}
     indices = residual_table(run).query("fitted > 0").set_index("index")
-    settings = getattr(run.model.config, "index", {})
-    sizes = indices.loc[[name for name in indices.index if settings[name].kind == "biomass"]]
-    new = np.array([settings[name].old == 0 for name in sizes.index], dtype=bool)
+    traits = {name: run.model.index_traits(name) for name in indices.index}
+    sizes = indices.loc[[name for name in traits if traits[name].follows == "biomass"]]
+    new = np.array([traits[name].only_recruits for name in sizes.index], dtype=bool)
     watched = sizes[new] if new.any() else indices
     runs_p, cv_ratio = indices["runs_p"].min(), (watched.residual_cv / watched.survey_cv).min()
     gap = sizes.residual_cv[new].mean() - sizes.residual_cv[~new].mean()
@@ -107,10 +107,8 @@ def _criteria(run: Fit) -> dict[str, object]:
 
 def scan_change_year(model: Model, years: Iterable[int] | None = None) -> Scan:
     """Refit with a step in expected recruitment after each year that leaves three on each side."""
-    settings = _recruitment(model)
+    lag = _tunable(model).lag
     if years is None:
-        # A curve has no residuals until the first spawners' offspring arrive.
-        lag = settings.lag if settings.has_curve else 0
         years = model.years[lag + SHORTEST_PERIOD - 1 : -SHORTEST_PERIOD]
     rows = []
     for year in map(int, years):
@@ -122,13 +120,11 @@ def scan_change_year(model: Model, years: Iterable[int] | None = None) -> Scan:
     return Scan(table, int(objectives.idxmin()) if len(objectives) else None)
 
 
-def _recruitment(model: Model) -> Recruitment:
-    """The recruitment settings, which must have an expectation."""
-    settings = getattr(model.config, "recruitment", None)
-    if not isinstance(settings, Recruitment) or settings.model == "free":
+def _tunable(model: Model) -> Tunable:
+    if model.tunable is None:
         raise InputError(
             model.file.where("recruitment"),
             "recruitment has no expectation to tune",
             'Choose a `model` such as "mean"',
         )
-    return settings
+    return model.tunable

@@ -29,6 +29,7 @@ from klamz.inputs.schema import Change
 from klamz.inputs.validate import nearest, validate
 from klamz.parts import Assembled
 from klamz.status import Recipes
+from klamz.traits import IndexTraits
 
 
 class CatchAtAge(Assembled):
@@ -52,10 +53,16 @@ class CatchAtAge(Assembled):
         self.life = Life(ages, biology.M_times * M, weights, mature_weights, biology.spawning_time)
         self.F_ages = self.life.among(biology.F_ages) / self.life.among(biology.F_ages).sum()
         self.prepare()
+        self._check_parameter_names()
+
+    def _check_parameter_names(self) -> None:
+        """The settings may name a parameter whose data a peel has taken away."""
+        known = {block.name for part in [*self.parts, *self._idle] for block in part.parameters}
+        known |= {f"log_q.{name}" for name in self.config.index}
         for table in ("start", "phases"):
-            for name in set(getattr(config, table)) - self._names:
-                cause, remedy = "no parameter has this name", nearest(name, self._names)
-                raise InputError(file.where(table, name), cause, remedy)
+            for name in set(getattr(self.config, table)) - known:
+                cause = "no parameter has this name"
+                raise InputError(self.file.where(table, name), cause, nearest(name, known))
 
     def prepare(self) -> None:
         config = self.config
@@ -65,15 +72,7 @@ class CatchAtAge(Assembled):
             for name, rows in self.inputs.compositions.items()
             if len(rows)
         }
-        self.surveys = {
-            name: Index(self, name)
-            for name in config.index
-            if self.has_data(name, self.observations(name)["weight"])
-        }
-        if not self.surveys:
-            raise InputError(
-                self.file.where("years"), "no index has data in these years", "Widen it"
-            )
+        self.surveys = {name: Index(self, name) for name in self.indices_with_data(config.index)}
         seen = {index.settings.source for index in self.surveys.values()}
         self.gears = {
             name: FORMS[source.selectivity.form](self, name)
@@ -86,17 +85,15 @@ class CatchAtAge(Assembled):
         others = [self.recruits, *filter(None, [self.growth]), self.harvest]
         if prior := config.recruitment.steepness_prior:
             others.append(SteepnessPrior(prior))
-        every = [*data, *others, *self.gears.values()]
-        self._names = {block.name for part in every for block in part.parameters}
         # A survey that has no data left, in a peel, has no selectivity to estimate.
         used = {*self.fleets, *self.compositions, *seen}
+        self._idle = [gear for name, gear in self.gears.items() if name not in used]
         self.gears = {name: gear for name, gear in self.gears.items() if name in used}
         self.assemble([*data, *others, *self.gears.values()])
         self.parameters = Parameters(
             replace(block, phase=config.phases.get(name, block.phase))
             for name, block in self.parameters.blocks.items()
         )
-        self._names |= {f"log_q.{name}" for name in config.index}
 
     @property
     def recruitment_units(self) -> str:
@@ -110,6 +107,14 @@ class CatchAtAge(Assembled):
     def scale(self) -> Array:
         levels = ["log_mean_recruitment", "log_mean_initial", "log_R0"]
         return np.isin(self.parameters.names, levels)
+
+    def index_traits(self, name: str) -> IndexTraits:
+        settings = self.config.index[name]
+        return IndexTraits(
+            counts=settings.measure == "numbers",
+            lognormal=settings.likelihood == "lognormal",
+            fixed_q=isinstance(settings.q, float),
+        )
 
     def without_surveys_from(self, year: int) -> Self:
         model = copy.copy(self)

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from klamz.inputs.catch import CatchTable
 from klamz.inputs.indices import IndexTable
-from klamz.inputs.priors import Emphasis
+from klamz.inputs.priors import Emphasis, LognormalQ
 from klamz.inputs.schema import Fraction, NotNegative, Positive, Settings, Table
 
 AgeRange = Annotated[list[int], Field(min_length=2, max_length=2)]
@@ -111,15 +111,6 @@ class Fleet(Source, CatchTable):
     sigma: Positive = Field(0.05, description="Standard deviation of log catch.")
     constant: NotNegative = Field(0.0, description="Added to catches inside the logarithms.")
     F_penalty: NotNegative = Field(0.0, description="Multiplies the squared deviations of ln F.")
-
-
-class LognormalQ(Settings):
-    """A prior on catchability."""
-
-    distribution: Literal["lognormal"] = Field("lognormal", description="The prior's form.")
-    mean: Positive = Field(description="Arithmetic mean.")
-    cv: Positive = Field(description="Arithmetic CV.")
-    emphasis: Emphasis = 1.0
 
 
 class AgeIndex(IndexTable):

@@ -12,10 +12,11 @@ from klamz.inputs.catch import read_catch_rows, yearly_catch
 from klamz.inputs.index_tables import read_index_table
 from klamz.inputs.indices import index_observations
 from klamz.inputs.log import InputLog
-from klamz.inputs.rows import AREA, YEAR, one_row_a_year, refuse, select, spans, within_years
+from klamz.inputs.rows import AREA, YEAR, one_row_a_year, refuse, select, within_years
 from klamz.inputs.schema import TableSource
 from klamz.inputs.tables import Column, read_table
 from klamz.inputs.units import check_unit
+from klamz.years import year_list
 
 _AGES = Column("age", family=True)
 
@@ -188,6 +189,6 @@ class Tables(Reader):
             return np.tile(self.biology["weight"], (len(years), 1))
         rows = self._weights[table].reindex(years)
         if (absent := rows.isna().any(axis=1) | (rows.sum(axis=1) == 0)).any():
-            cause = f"has no weights for {spans(rows.index[absent])}"
+            cause = f"has no weights for {year_list(rows.index[absent])}"
             raise InputError(str(table.file), cause, "Give one for every age in those years")
         return rows.to_numpy()

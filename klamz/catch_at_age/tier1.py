@@ -2,6 +2,7 @@
 
 import autograd.numpy as np
 
+from klamz.control_rules import ramp
 from klamz.estimate.arrays import Array
 
 
@@ -13,7 +14,7 @@ def tier1_catches(
     ABC takes the harmonic mean and OFL the arithmetic; τ is the standard error of ln u_MSY.
     ζ falls from 1 at B_MSY to 0 at 5% of it.
     """
-    zeta = np.clip((stock_over_msy - 0.05) / 0.95, 0, 1)
+    zeta = ramp(stock_over_msy, 0.05, 1.0)
     harmonic, arithmetic = u_msy * np.exp(-(tau**2) / 2), u_msy * np.exp(tau**2 / 2)
     biomass = fishable * np.exp(-(cv**2) / 2)
     return {

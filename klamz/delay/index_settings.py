@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 
 from klamz.delay.catchability import beta_shapes
 from klamz.inputs.indices import INDEX_COLUMNS, IndexTable
-from klamz.inputs.priors import Bounds, Emphasis, Prior, ProcessErrors
-from klamz.inputs.schema import Fraction, Positive, Settings, Table
+from klamz.inputs.priors import Bounds, LognormalQ, Prior, ProcessErrors
+from klamz.inputs.schema import Fraction, Positive, Table
 
 
 def check_columns(names: list[str], reserved: Iterable[str]) -> None:
@@ -19,15 +19,12 @@ def check_columns(names: list[str], reserved: Iterable[str]) -> None:
         raise ValueError("names a column twice")
 
 
-class QPrior(Settings):
+class QPrior(LognormalQ):
     """Prior knowledge of an index's catchability."""
 
-    distribution: Literal["lognormal", "beta"] = Field(
+    distribution: Literal["lognormal", "beta"] = Field(  # type: ignore[assignment]
         "lognormal", description="The prior's form. A beta prior spans `q_bounds`."
     )
-    mean: Positive = Field(description="Arithmetic mean.")
-    cv: Positive = Field(description="Arithmetic CV.")
-    emphasis: Emphasis = 1.0
 
 
 class Selective(IndexTable):
@@ -75,6 +72,14 @@ class Index(Selective):
     def fixed_q(self) -> float | None:
         estimated = self.kind != "mean-weight" or self.q_prior or self.q_bounds
         return self.q if self.q or estimated else 1.0
+
+    @property
+    def q_beta(self) -> tuple[float, float, float, float] | None:
+        """The two shapes, lower bound and width of a beta prior."""
+        if not (self.q_prior and self.q_prior.distribution == "beta" and self.q_bounds):
+            return None
+        low, high = self.q_bounds
+        return *beta_shapes(self.q_prior.mean, self.q_prior.cv, low, high), low, high - low
 
     @model_validator(mode="after")
     def _settings_agree(self) -> Self:

@@ -29,6 +29,7 @@ from klamz.inputs.validate import nearest, validate
 from klamz.model import Model
 from klamz.parts import Assembled
 from klamz.status import Recipes, year_span
+from klamz.traits import IndexTraits, Tunable
 
 if TYPE_CHECKING:
     from klamz.future import Future
@@ -55,14 +56,7 @@ class DelayDifference(Assembled):
         self.recruits, self.start = Recruits(self), Start(self)
         self.fishery = Fishery(self)
         self.equilibrium = Equilibrium(self)
-        self.surveys = {
-            name: Survey(self, name)
-            for name in self.config.index
-            if self.has_data(name, self.observations(name)["weight"])
-        }
-        if not self.surveys:
-            where = self.file.where("years")
-            raise InputError(where, "no index has data in these years", "Widen `years`")
+        self.surveys = {n: Survey(self, n) for n in self.indices_with_data(self.config.index)}
         parts = [self.fishery, *self.surveys.values(), *self._ratios(), self.recruits, self.start]
         parts += [self.growth, self.mortality, self.equilibrium]
         for name, rows in self.presence.items():
@@ -88,6 +82,34 @@ class DelayDifference(Assembled):
     @property
     def in_numbers(self) -> bool:
         return self.config.growth is None
+
+    @property
+    def predation(self) -> str | None:
+        return self.config.catch.predation
+
+    @property
+    def tunable(self) -> Tunable | None:
+        settings = self.config.recruitment
+        if settings.model == "free":
+            return None
+        # A curve has no residuals until the first spawners' offspring arrive.
+        lag = settings.lag if settings.has_curve else 0
+        return Tunable(lag, settings.tune, settings.scan_change_year)
+
+    def index_traits(self, name: str) -> IndexTraits:
+        settings, tows = self.config.index[name], self.config.tows
+        source, bounds = settings.table.derived, settings.q_bounds
+        of_tows = tows.units if source and tows else None
+        return IndexTraits(
+            follows=settings.kind,
+            only_recruits=settings.old == 0,
+            source=source,
+            units=self.units if source == "swept-area" else of_tows,
+            fitted_errors=settings.errors == "fit",
+            fixed_q=bool(settings.fixed_q),
+            q_bounds=(bounds[0], bounds[1]) if bounds else None,
+            q_beta=settings.q_beta,
+        )
 
     def state(self, theta: Array, data: Data) -> State:
         p = self.parameters.unpack(theta)

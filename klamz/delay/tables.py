@@ -17,13 +17,14 @@ from klamz.inputs.history import read_history
 from klamz.inputs.index_tables import read_index_table
 from klamz.inputs.indices import INDEX_COLUMNS, index_observations, rows_of_index
 from klamz.inputs.log import InputLog
-from klamz.inputs.problems import SHOWN, Problems, listing
-from klamz.inputs.rows import refuse, spans, yearly_values
+from klamz.inputs.problems import SHOWN, Problems, first_few
+from klamz.inputs.rows import refuse, yearly_values
 from klamz.inputs.schema import ByYear, TableSource
 from klamz.inputs.tables import Column, read_table
 from klamz.inputs.units import check_unit
 from klamz.inputs.validate import valid_part
 from klamz.survey.derive import derived_table, sum_regions
+from klamz.years import year_list
 
 
 def readings(file: ConfigFile, log: InputLog) -> Iterator[Callable[[], object]]:
@@ -67,17 +68,17 @@ def read_catch(config: DelayConfig, log: InputLog) -> pd.DataFrame:
         return catch
     given = catch.reindex(columns=["cv", "weight"])
     if "weight" in catch and (blank := given["weight"].isna()).any():
-        log.note(f"The catch has no weight for {spans(catch['year'][blank])}; 1 was taken.")
+        log.note(f"The catch has no weight for {year_list(catch['year'][blank])}; 1 was taken.")
     catch[["cv", "weight"]] = given.fillna({"cv": config.catch.cv or np.nan, "weight": 1.0})
     if (unknown := (catch["catch"] == 0) & (catch["weight"] == 0)).any():
         log.note(
-            f"The catch of {spans(catch['year'][unknown])} is 0, so F is 0 despite the weight of "
-            "0. To estimate a catch, give any value above 0."
+            f"The catch of {year_list(catch['year'][unknown])} is 0, so F is 0 despite the weight "
+            "of 0. To estimate a catch, give any value above 0."
         )
     if (lacking := (catch["catch"] > 0) & ~(catch["cv"] > 0)).any():
         raise InputError(
             file,
-            f"has no cv above 0 for {spans(catch['year'][lacking])}, and F is estimated",
+            f"has no cv above 0 for {year_list(catch['year'][lacking])}, and F is estimated",
             "Give one in the table, or set `cv` under [catch]",
         )
     return catch
@@ -108,7 +109,7 @@ def _index_tables(
         tables = read_index_table(source, values, others, log)
         named = set(next(iter(tables.values())).get("index", ()))
         if unused := sorted(named - {"", *config.index, *config.presence}):
-            log.note(f"{source}: the rows of {listing(unused)} belong to no index in the model.")
+            log.note(f"{source}: the rows of {first_few(unused)} belong to no index in the model.")
         return tables
     frame = derived_table(source.derived, config, log)
     frame.attrs["file"] = str(source)
@@ -182,7 +183,7 @@ def read_biology(file: ConfigFile, config: DelayConfig, log: InputLog) -> dict[s
             "mortality.covariates": (np.isfinite(values), ""),
         }.get(key, (values > 0, "not greater than 0"))
         if not allowed.all():
-            years = spans(config.years[0] + np.flatnonzero(~allowed))
+            years = year_list(config.years[0] + np.flatnonzero(~allowed))
             raise InputError(where, f"{name} is {rule} in {years}", "Correct it")
         return values
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from klamz.estimate.arrays import Data, Function
-from klamz.estimate.derivatives import value_and_gradient
+from klamz.estimate.derivatives import batched_gradient
 
 Allowed = Callable[[np.ndarray], np.ndarray]
 """For each member of a batch, whether its density is above zero."""
@@ -98,7 +98,7 @@ class _Sampler:
         self.step_size = 0.5 / len(covariance) ** 0.25
 
     def at(self, theta: np.ndarray) -> _Point:
-        return _Point(theta, *value_and_gradient(self.f, theta, self.data))
+        return _Point(theta, *batched_gradient(self.f, theta, self.data))
 
     def start(self, centre: np.ndarray, chains: int) -> _Point:
         """Draws from the normal approximation, pulled in where it is far from the truth."""

@@ -16,11 +16,11 @@ from klamz.inputs.rows import (
     one_row_a_year,
     refuse,
     select,
-    spans,
     within_years,
 )
 from klamz.inputs.schema import NotNegative, Settings, Table
 from klamz.inputs.tables import Column, read_table
+from klamz.years import year_list
 
 _OPTIONAL = [
     AREA,
@@ -111,11 +111,11 @@ def _filled(
     if len(outside):
         raise InputError(
             frame.attrs["file"],
-            f"has no landings for {spans(outside)}, and none on both sides to interpolate from",
+            f"has no landings for {year_list(outside)}, and none on both sides to interpolate from",
             "Give them, or shorten `years`",
         )
     if gaps.any():
-        log.note(f"{file_name(frame)}: landings for {spans(years[gaps])} were interpolated.")
+        log.note(f"{file_name(frame)}: landings for {year_list(years[gaps])} were interpolated.")
     return np.interp(years, known, values.dropna())
 
 

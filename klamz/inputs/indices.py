@@ -15,11 +15,11 @@ from klamz.inputs.rows import (
     one_row_a_year,
     refuse,
     select,
-    spans,
     within_years,
 )
 from klamz.inputs.schema import Fraction, Settings, Table
 from klamz.inputs.tables import Column
+from klamz.years import year_list
 
 INDEX_COLUMNS = [
     YEAR,
@@ -64,10 +64,12 @@ def index_observations(
     subject = f"the index {name}"
     frame = rows_of_index(frame, name, config)
     if absent := set(settings.exclude) - set(frame["year"]):
-        log.note(f"{file_name(frame)}: {subject} has no row to exclude for {spans(absent)}.")
+        log.note(f"{file_name(frame)}: {subject} has no row to exclude for {year_list(absent)}.")
     frame = within_years(frame, config, subject, log)
     if (gaps := frame["value"].isna()).any():
-        log.note(f"{file_name(frame)}: {subject} has no value for {spans(frame['year'][gaps])}.")
+        log.note(
+            f"{file_name(frame)}: {subject} has no value for {year_list(frame['year'][gaps])}."
+        )
     frame = frame[~gaps].assign(index=name, excluded=lambda f: f["year"].isin(settings.exclude))
     for column, default in (("timing", settings.timing), ("weight", 1.0), ("cv", np.nan)):
         if column not in frame:
@@ -75,7 +77,7 @@ def index_observations(
         elif column != "cv" and (blank := frame[column].isna()).any():
             log.note(
                 f"{file_name(frame)}: the {column} of {subject} is missing for "
-                f"{spans(frame['year'][blank])}, and was taken as {default:g}."
+                f"{year_list(frame['year'][blank])}, and was taken as {default:g}."
             )
             frame[column] = frame[column].fillna(default)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from klamz import limits
 from klamz.errors import InputError
-from klamz.inputs.problems import listing
+from klamz.inputs.problems import first_few
 from klamz.inputs.schema import TableSource
 
 
@@ -26,7 +26,7 @@ class InputLog:
         """Keep one note for a table, on the columns that none of its readings has used."""
 
         def wording(names: list[str]) -> str:
-            return f"{source}: columns not used: {listing(names)}."
+            return f"{source}: columns not used: {first_few(names)}."
 
         key = source.file, source.sheet
         before = self.unused.get(key, headings)

@@ -27,6 +27,15 @@ class Prior(Settings):
     emphasis: Emphasis = 1.0
 
 
+class LognormalQ(Settings):
+    """A prior on catchability."""
+
+    distribution: Literal["lognormal"] = Field("lognormal", description="The prior's form.")
+    mean: Positive = Field(description="Arithmetic mean.")
+    cv: Positive = Field(description="Arithmetic CV.")
+    emphasis: Emphasis = 1.0
+
+
 class ProcessErrors(Settings):
     """Log-scale deviations from year to year, which average zero."""
 

@@ -36,7 +36,7 @@ def quoted(text: str) -> str:
     return repr(text[:60] + "…" * (len(text) > 60))
 
 
-def listing(items: Iterable[object]) -> str:
+def first_few(items: Iterable[object]) -> str:
     """The first few items, and a count of the others."""
     texts = list(map(str, items))
     return ", ".join(texts[:12]) + f" and {len(texts) - 12:,} more" * (len(texts) > 12)

@@ -1,6 +1,5 @@
 """Select and check the rows of a table that has been read."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +8,11 @@ import pandas as pd
 from klamz.errors import InputError
 from klamz.inputs.assessment import Assessment
 from klamz.inputs.log import InputLog
-from klamz.inputs.problems import Problems, listing
+from klamz.inputs.problems import Problems, first_few
 from klamz.inputs.schema import TableSource
 from klamz.inputs.tables import Column, read_table
 from klamz.inputs.validate import nearest
+from klamz.years import year_list
 
 YEAR = Column("year", "year")
 AREA = Column("area", "text", required=False)
@@ -21,13 +21,6 @@ AREA = Column("area", "text", required=False)
 def file_name(frame: pd.DataFrame) -> str:
     """The table's name without its folder, for notes, which go into the appendix."""
     return Path(frame.attrs["file"]).name
-
-
-def spans(years: Iterable[int]) -> str:
-    """Years as text, with runs joined: 1998, 2000–2001."""
-    ordered = np.unique(list(years))
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
 def refuse(frame: pd.DataFrame, bad: pd.Series, cause: str, remedy: str) -> None:
@@ -50,7 +43,7 @@ def select(frame: pd.DataFrame, column: str, value: str | None) -> pd.DataFrame:
     if value is None and len(present) > 1:
         raise InputError(
             frame.attrs["file"],
-            f"has rows for {listing(present)}",
+            f"has rows for {first_few(present)}",
             f"Choose one with `{column}` in the configuration",
         )
     if value is not None and value not in present:
@@ -78,7 +71,7 @@ def within_years(
     inside = frame["year"].between(*config.years)
     if not inside.all():
         log.note(
-            f"{file_name(frame)}: rows of {subject} for {spans(frame['year'][~inside])} "
+            f"{file_name(frame)}: rows of {subject} for {year_list(frame['year'][~inside])} "
             "are outside the model's years and were left out."
         )
     return frame[inside]
@@ -106,6 +99,8 @@ def yearly_values(
     values = values.fillna(default)
     if values.isna().any():
         raise InputError(
-            where, f"{name} is missing for {spans(years[values.isna()])}", "Give it for every year"
+            where,
+            f"{name} is missing for {year_list(years[values.isna()])}",
+            "Give it for every year",
         )
     return values.to_numpy()

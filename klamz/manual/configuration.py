@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 
 from klamz.inputs.assessment import Assessment
 from klamz.inputs.schema import Settings, TableSource
-from klamz.loading import _MODELS
+from klamz.kinds import KINDS
 
 _WORDS = {bool: "true or false", int: "integer", float: "number", str: "text", Path: "path"}
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
@@ -42,10 +42,10 @@ class Key(NamedTuple):
 def schemas() -> dict[str, type[Assessment]]:
     """Each model's schema: the one subclass of `Assessment` that the model's module knows."""
     found = {}
-    for kind, (module, _) in _MODELS.items():
-        (found[kind],) = {
+    for name, kind in KINDS.items():
+        (found[name],) = {
             value
-            for value in vars(import_module(module)).values()
+            for value in vars(import_module(kind.module)).values()
             if _is_table(value) and issubclass(value, Assessment) and value is not Assessment
         }
     return found

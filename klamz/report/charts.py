@@ -121,43 +121,19 @@ def index_bounds(
     model: Model, name: str, value: pd.Series, cv: pd.Series
 ) -> tuple[pd.Series, pd.Series]:
     """The interval of an index's observations, on the scale that its likelihood uses."""
-    if is_lognormal(model, name):
+    if model.index_traits(name).lognormal:
         return lognormal_interval(value, cv)
     reach = NormalDist().inv_cdf((1 + LEVEL) / 2) * cv * value
     return value - reach, value + reach
 
 
-def is_lognormal(model: Model, name: str) -> bool:
-    return getattr(index_settings(model, name), "likelihood", "lognormal") == "lognormal"
-
-
-def has_fixed_q(model: Model, name: str) -> bool:
-    settings = index_settings(model, name)
-    return bool(getattr(settings, "fixed_q", None)) or type(getattr(settings, "q", None)) is float
-
-
-def index_settings(model: Model, name: str) -> Any:
-    """An index's table in the configuration, or None if the model has no such tables."""
-    return getattr(model.config, "index", {}).get(name)
-
-
 def index_label(model: Model, name: str) -> str:
     """A swept-area index is in the model's units. A ready-made one is in units of its own."""
-    settings = index_settings(model, name)
-    if settings is not None and settings.table.derived == "swept-area":
-        return f"Swept-area biomass ({model.units})"
-    if (
-        settings is not None
-        and settings.table.derived
-        and (tows := getattr(model.config, "tows", None))
-    ):
-        return f"Mean catch ({tows.units})"
-    return _INDEX_LABELS.get(getattr(settings, "kind", ""), "Index (its own units)")
-
-
-def has_predation(model: Model) -> bool:
-    """Whether some of the removals are predators' consumption."""
-    return bool(getattr(getattr(model.config, "catch", None), "predation", None))
+    traits = model.index_traits(name)
+    if traits.units:
+        what = "Swept-area biomass" if traits.source == "swept-area" else "Mean catch"
+        return f"{what} ({traits.units})"
+    return _INDEX_LABELS.get(traits.follows, "Index (its own units)")
 
 
 def recent_years(model: Model) -> str:

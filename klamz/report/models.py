@@ -4,19 +4,13 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from klamz.analysis.result import Fit
+from klamz.kinds import KINDS
 from klamz.model import Model
 from klamz.report.document import Section
 
-# Imported on demand, so that one model's appendix never loads another model.
-_MODULES = {
-    "delay-difference": "klamz.report.sections.delay",
-    "catch-at-age": "klamz.report.sections.ages",
-    "stock-synthesis": "klamz.report.sections.synthesis",
-}
-
 
 class OwnReport(Protocol):
-    """What each of those modules provides."""
+    """What the `report` module of each kind in `klamz.kinds` provides."""
 
     FUTURE: str
     """A sentence on what projections assume."""
@@ -47,4 +41,4 @@ class OwnReport(Protocol):
 
 
 def own_report(model: Model) -> OwnReport:
-    return cast(OwnReport, import_module(_MODULES[model.config.model]))
+    return cast(OwnReport, import_module(KINDS[model.config.model].report))

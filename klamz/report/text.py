@@ -7,8 +7,9 @@ bracket their argument with control characters that inputs may not contain, so f
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from itertools import groupby
 from math import isinf, isnan
+
+from klamz.years import year_list as year_list
 
 MISSING = "–"
 
@@ -129,16 +130,6 @@ def listing(items: Iterable[object]) -> str:
     """Items in prose: "a, b and c"."""
     words = [str(item) for item in items]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def year_list(years: Iterable[int]) -> str:
-    """Years with consecutive ones joined: "1998, 2000–2001"."""
-    ordered = sorted({int(year) for year in years})
-    runs = [
-        [year for _, year in run]
-        for _, run in groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0])
-    ]
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def count(n: int, noun: str, plural: str | None = None) -> str:

@@ -7,7 +7,6 @@ import pandas as pd
 from klamz.errors import InputError
 from klamz.inputs.catch import CatchTable, read_catch_rows
 from klamz.inputs.log import InputLog
-from klamz.inputs.rows import spans
 from klamz.inputs.validate import nearest
 from klamz.survey.settings import Regions, SweptArea, Tows
 from klamz.survey.stratified import relative_exploitation
@@ -21,6 +20,7 @@ from klamz.survey.swept_area import (
 )
 from klamz.survey.tables import check_regions, read_regions, read_survey, regional_catch
 from klamz.survey.tow_survey import TowSurvey, load_survey
+from klamz.years import year_list
 
 DERIVED = ("swept-area", "tows")
 
@@ -128,8 +128,8 @@ def swept_biomass(config: Regional, log: InputLog) -> tuple[pd.DataFrame, pd.Dat
         partial = surveyed - set(by_area.year[by_area.area == area])
         if partial and config.area in (area, None):
             log.note(
-                f"{settings.table}: not every region of {area} was surveyed in {spans(partial)}, "
-                "so it has no swept-area biomass then."
+                f"{settings.table}: not every region of {area} was surveyed in "
+                f"{year_list(partial)}, so it has no swept-area biomass then."
             )
     return by_region, by_area
 

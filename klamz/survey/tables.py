@@ -4,10 +4,11 @@ import pandas as pd
 
 from klamz.errors import InputError
 from klamz.inputs.log import InputLog
-from klamz.inputs.rows import YEAR, refuse, spans
+from klamz.inputs.rows import YEAR, refuse
 from klamz.inputs.tables import Column, read_table
 from klamz.inputs.validate import nearest
 from klamz.survey.settings import Regions, SweptArea
+from klamz.years import year_list
 
 REGION = Column("region", "text")
 
@@ -48,7 +49,7 @@ def read_survey(settings: SweptArea, regions: pd.DataFrame, log: InputLog) -> pd
     )
     blank = rows[rows.kg_per_tow.isna()]
     for region, years in blank.groupby("region", sort=False).year:
-        log.note(f"{settings.table}: {region} has no kg_per_tow for {spans(years)}.")
+        log.note(f"{settings.table}: {region} has no kg_per_tow for {year_list(years)}.")
     return rows.drop(index=blank.index).sort_values("year")
 
 

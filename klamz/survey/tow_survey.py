@@ -7,11 +7,11 @@ import pandas as pd
 
 from klamz.errors import InputError
 from klamz.inputs.log import InputLog
-from klamz.inputs.rows import spans
 from klamz.inputs.validate import nearest
 from klamz.survey.settings import Tows
 from klamz.survey.stratified import borrow_tows, coverage, stratified_means, stratum_means
 from klamz.survey.tow_tables import read_strata, read_tows
+from klamz.years import year_list
 
 # The last tables read, by settings and contents: every peel and sensitivity run loads them again.
 _last_read: dict[tuple[str, ...], tuple[pd.DataFrame, pd.DataFrame, list[str]]] = {}
@@ -112,13 +112,13 @@ class TowSurvey:
         opening = f"{self.settings.table}, {rows.kind.iloc[0]} {rows.name.iloc[0]}:"
         if len(years := rows.year[rows.borrowed > 0]):
             log.note(
-                f"{opening} the means for {spans(years)} include tows borrowed from neighbouring "
-                f"surveys, for up to {rows.borrowed.max():.1%} of the area."
+                f"{opening} the means for {year_list(years)} include tows borrowed from "
+                f"neighbouring surveys, for up to {rows.borrowed.max():.1%} of the area."
             )
         missing = 1 - rows.sampled - rows.borrowed
         if len(years := rows.year[missing > 1e-9]):
             log.note(
-                f"{opening} strata without tows were left out of the means for {spans(years)}: "
+                f"{opening} strata without tows were left out of the means for {year_list(years)}: "
                 f"up to {missing.max():.1%} of the area."
             )
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from klamz.inputs.log import InputLog
-from klamz.inputs.problems import listing
-from klamz.inputs.rows import spans
+from klamz.inputs.problems import first_few
 from klamz.inputs.schema import Change
 from klamz.synthesis.observations.indices import index_table
 from klamz.synthesis.setup.data import DataFile
 from klamz.synthesis.setup.whole import Setup
+from klamz.years import year_list
 
 if TYPE_CHECKING:
     from klamz.synthesis.model import Synthesis
@@ -36,7 +36,7 @@ def catch_table(data: DataFile, years: np.ndarray, log: InputLog) -> pd.DataFram
     in_numbers = catch_in_numbers(data)
     if not in_numbers and (others := [data.fleets[n].name for n in _landing(data, True)]):
         log.note(
-            f"Catch in numbers ({listing(others)}) is fitted, but is not in the totals of "
+            f"Catch in numbers ({first_few(others)}) is fitted, but is not in the totals of "
             "reported catch, which are weights. The series dead_catch has every fleet."
         )
     landings = data.catch[: len(years), :, _landing(data, in_numbers)].sum(axis=(1, 2))
@@ -48,7 +48,7 @@ def indices(setup: Setup, years: np.ndarray, log: InputLog) -> pd.DataFrame:
     rows = index_table(setup.data, setup.last_data_year)
     rows = rows[rows["year"] <= years[-1]]
     for name, own in rows[rows["excluded"]].groupby("index", sort=False):
-        log.note(f"The index {name} is not above 0 in {spans(own['year'])}, which is left out.")
+        log.note(f"The index {name} is not above 0 in {year_list(own['year'])}, which is left out.")
     return rows
 
 

@@ -103,12 +103,12 @@ keep(profiles_section(fit, profile, named))
 # `scan_change_year = true`, it is refitted with a step in each year. Neither alters the base run.
 
 # %%
-recruitment = getattr(fit.model.config, "recruitment", None)
-tuning = tune_sigma(fit.model) if getattr(recruitment, "tune", False) else None
+tunable = fit.model.tunable
+tuning = tune_sigma(fit.model) if tunable and tunable.show_sigma else None
 keep(tuning_section(fit.model, tuning))
 
 # %%
-scan = scan_change_year(fit.model) if getattr(recruitment, "scan_change_year", False) else None
+scan = scan_change_year(fit.model) if tunable and tunable.show_change_year else None
 keep(change_year_section(scan))
 
 # %% [markdown]

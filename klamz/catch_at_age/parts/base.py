@@ -7,8 +7,8 @@ from typing import Any
 import autograd.numpy as np
 
 from klamz.catch_at_age import dynamics
-from klamz.estimate.arrays import Array, Data, columns
-from klamz.parts import Values
+from klamz.estimate.arrays import Array, columns
+from klamz.parts import BaseState, Values
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,9 @@ class Life:
 
 
 @dataclass(frozen=True)
-class State:
+class State(BaseState):
     """The parameters by name, the data, and the stock that they give."""
 
-    p: Values
-    data: Data
     life: Life
     log_selectivity: Values
     selectivity: Values
@@ -44,6 +42,10 @@ class State:
     log_R: Array
     N: Array
     memo: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def batch(self) -> int:
+        return len(self.N)
 
     @cached_property
     def ssb(self) -> Array:
@@ -55,7 +57,3 @@ class State:
         return (
             N * np.exp(-columns(self.Z, at) * np.reshape(timing, (-1, 1))) if np.any(timing) else N
         )
-
-    def quantity(self, value: Array) -> Array:
-        """From a number or a column (batch, 1), to (batch,)."""
-        return columns(value + np.zeros((len(self.N), 1)), 0)

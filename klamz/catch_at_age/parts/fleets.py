@@ -12,9 +12,9 @@ from klamz.errors import InputError
 from klamz.estimate.arrays import Array, columns, linear, weighted_sum
 from klamz.estimate.parameters import Parameter
 from klamz.estimate.special import zero_mean
-from klamz.inputs.rows import spans
 from klamz.likelihood import Term, normal_term
 from klamz.parts import Part, Values
+from klamz.years import year_list
 
 if TYPE_CHECKING:
     from klamz.catch_at_age.model import CatchAtAge
@@ -72,7 +72,7 @@ class Composition(Part):
         if survey and model.config.conventions.truncate_survey_samples:
             self.n = np.floor(self.n)
         if self.fleet and len(idle := np.setdiff1d(self.at, self.fleet.at)):
-            cause = f"has ages for {spans(model.years[idle])}, when {name} caught nothing"
+            cause = f"has ages for {year_list(model.years[idle])}, when {name} caught nothing"
             raise InputError(str(settings.table.file), cause, "List those years in `exclude`")
         fitted = model.life.among(settings.ages) > 0
         self.ages = model.life.ages[fitted]

@@ -11,9 +11,9 @@ from klamz.errors import InputError
 from klamz.estimate.arrays import Array, linear, weighted_sum
 from klamz.estimate.parameters import Parameter
 from klamz.estimate.special import zero_mean
-from klamz.inputs.rows import spans
 from klamz.likelihood import Term
 from klamz.parts import Part, Values
+from klamz.years import year_list
 
 if TYPE_CHECKING:
     from klamz.catch_at_age.model import CatchAtAge
@@ -93,9 +93,8 @@ class NonParametric(Gear):
         if settings.change_sigma:
             sigma = pd.Series(settings.change_sigma, range(self.first_year + 1, self.years[-1] + 1))
         if (early := sigma.index <= (settings.first_year or self.years[0])).any():
-            cause = (
-                f"{name} changes in {spans(sigma.index[early])}, which is not after its first year"
-            )
+            when = year_list(sigma.index[early])
+            cause = f"{name} changes in {when}, which is not after its first year"
             raise InputError(
                 str(settings.changes and settings.changes.file), cause, "Remove those rows"
             )

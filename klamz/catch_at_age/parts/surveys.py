@@ -9,7 +9,7 @@ import autograd.numpy as np
 from klamz.catch_at_age.parts.base import State
 from klamz.estimate.arrays import Array, columns, linear, weighted_sum
 from klamz.estimate.parameters import Parameter
-from klamz.likelihood import Term, log_catchability, log_sd, lognormal_prior, normal_term
+from klamz.likelihood import Term, log_catchability, log_sd, normal_term
 from klamz.parts import Part, Values
 from klamz.status import Recipes
 
@@ -45,9 +45,7 @@ class Index(Part):
             self.whiten *= np.sqrt(self.weight)[:, None]
         if settings.q == "estimate":
             self.parameters = [Parameter(f"log_q.{name}")]
-        if prior := settings.q_prior:
-            centre, self.prior_sd = lognormal_prior(prior.mean, prior.cv)
-            self.data[f"q_prior.{name}"] = np.array([[centre]])
+        self.add_prior(f"q_prior.{name}", settings.q_prior)
 
     def available(self, s: State) -> Array:
         numbers = s.alive(self.at, self.timing) * self.counted
@@ -79,8 +77,7 @@ class Index(Part):
             term = Term(value, "index", None, self.sd, self.weight, sample=sample)
         terms = {self.key: replace(term, expected=np.log(expected))}
         if prior := settings.q_prior:
-            key = f"q_prior.{self.name}"
-            terms[key] = normal_term("prior", s.data[key], log_q, self.prior_sd, prior.emphasis)
+            terms |= self.prior_term(s, f"q_prior.{self.name}", prior, log_q)
         return terms
 
     def recipes(self, s: State) -> Recipes:

@@ -11,24 +11,26 @@ from klamz.delay.dynamics import Population
 from klamz.delay.mortality import covariate_effect
 from klamz.delay.numbers import numbers
 from klamz.errors import InputError
-from klamz.estimate.arrays import Array, Data, columns
+from klamz.estimate.arrays import Array, columns
 from klamz.estimate.parameters import Parameter
 from klamz.estimate.special import zero_mean
 from klamz.inputs.priors import Prior, ProcessErrors
 from klamz.likelihood import Term, normal_term, unknown_sd_term
-from klamz.parts import Part, Values
+from klamz.parts import BaseState, Part, Values
 from klamz.status import Recipes
 
 
 @dataclass(frozen=True)
-class State:
+class State(BaseState):
     """The parameters by name, the data, and the stock that they give."""
 
-    p: Values
-    data: Data
     stock: Population
     biology: Values
     memo: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def batch(self) -> int:
+        return len(self.stock.R)
 
     @cached_property
     def numbers(self) -> tuple[Array, Array]:
@@ -37,10 +39,6 @@ class State:
     def series(self, values: Array) -> Array:
         """Broadcast to (batch, years)."""
         return values + np.zeros(self.stock.R.shape)
-
-    def quantity(self, value: Array) -> Array:
-        """From a number or a column (batch, 1), to (batch,)."""
-        return columns(value + np.zeros((len(self.stock.R), 1)), 0)
 
 
 class Spread(Part):

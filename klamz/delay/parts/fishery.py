@@ -8,10 +8,10 @@ from klamz.delay import catch
 from klamz.delay.parts.base import State
 from klamz.estimate.arrays import Array, columns, place, untraced
 from klamz.estimate.parameters import Parameter
-from klamz.inputs.rows import spans
 from klamz.likelihood import Term, normal_term
 from klamz.parts import Part, Values
 from klamz.status import Recipes
+from klamz.years import year_list
 
 if TYPE_CHECKING:
     from klamz.delay.model import DelayDifference
@@ -85,8 +85,9 @@ class Fishery(Part):
         short = self._short(s)
         if not short.any():
             return {}
+        years = year_list(self.years[short.any(0)])
         message = (
-            f"The estimated stock cannot supply the catch of {spans(self.years[short.any(0)])}: "
+            f"The estimated stock cannot supply the catch of {years}: "
             "F has passed its cap. Check the catch, its units and the priors on Q."
         )
         return {message: short.any(axis=1)}

@@ -11,7 +11,6 @@ from klamz.delay.parts.base import Deviations, Slopes, Spread, State
 from klamz.errors import InputError
 from klamz.estimate.arrays import Array, columns, untraced
 from klamz.estimate.parameters import Parameter
-from klamz.inputs.rows import spans
 from klamz.likelihood import (
     Term,
     fitted_error_term,
@@ -23,6 +22,7 @@ from klamz.likelihood import (
 )
 from klamz.parts import Part
 from klamz.status import Recipes
+from klamz.years import year_list
 
 if TYPE_CHECKING:
     from klamz.delay.model import DelayDifference
@@ -41,9 +41,7 @@ class Survey(Part):
         self.seen = str((self.at.tolist(), self.timing.tolist(), settings.new, settings.old))
         self.sd = log_sd(cv) if settings.errors == "cv" else 1.0
         self.data = {self.key: np.log(rows["value"].to_numpy())[None]}
-        if prior := settings.q_prior:
-            self.centre, self.prior_sd = lognormal_prior(prior.mean, prior.cv)
-            self.data[f"q_prior.{name}"] = np.array([[self.centre]])
+        self.add_prior(f"q_prior.{name}", settings.q_prior)
         if settings.nonlinear:
             self.parameters = [Parameter(f"log_power.{name}")]
         self.changes: list[Slopes | Deviations] = []
@@ -66,7 +64,7 @@ class Survey(Part):
         self.removal = eaten or "landings"
         none = self.fishery.removals[self.removal][self.at] == 0
         if settings.kind in ("effort", "predators") and none.any():
-            cause = f"has values for {spans(years[none])}, which have no {self.removal}"
+            cause = f"has values for {year_list(years[none])}, which have no {self.removal}"
             raise InputError(where, cause, "List those years in `exclude`")
 
     def _log_measured(self, s: State) -> Array:
@@ -116,12 +114,13 @@ class Survey(Part):
         terms, log_Q = {self.key: self._index_term(s)}, self.scaling(s)[0]
         prior, bounds, key = self.settings.q_prior, self.settings.q_bounds, f"q_prior.{self.name}"
         if prior and prior.distribution == "lognormal":
-            terms[key] = normal_term("prior", s.data[key], log_Q, self.prior_sd, prior.emphasis)
+            terms |= self.prior_term(s, key, prior, log_Q)
         elif prior and bounds:
             shapes = catchability.beta_shapes(prior.mean, prior.cv, *bounds)
-            Q = np.exp(log_Q - (s.data[key] - self.centre))  # a redrawn centre slides the prior
+            centre, sd = lognormal_prior(prior.mean, prior.cv)
+            Q = np.exp(log_Q - (s.data[key] - centre))  # a redrawn centre slides the prior
             value = prior.emphasis * s.quantity(catchability.beta_prior(Q, *shapes, *bounds))
-            terms[key] = Term(value, "prior", log_Q, self.prior_sd, prior.emphasis)
+            terms[key] = Term(value, "prior", log_Q, sd, prior.emphasis)
         if bounds:
             penalty = catchability.bounds_penalty(log_Q, *bounds)
             terms[f"q_bounds.{self.name}"] = Term(s.quantity(penalty))

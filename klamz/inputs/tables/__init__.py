@@ -8,7 +8,7 @@ import pandas as pd
 from klamz.errors import InputError
 from klamz.inputs.decoding import decode
 from klamz.inputs.log import InputLog
-from klamz.inputs.problems import Problems, listing, quoted
+from klamz.inputs.problems import Problems, first_few, quoted
 from klamz.inputs.schema import TableSource
 from klamz.inputs.tables import delimited
 from klamz.inputs.tables.columns import Column
@@ -88,8 +88,8 @@ def _check_header(rows: delimited.Rows, header: Header, source: TableSource, log
     if len(rows) < 2:
         raise InputError(where, "has no data", "Give a header and at least one row")
     if header.match.missing or not found:
-        headings = listing(quoted(cell) for cell in header.cells if cell)
-        cause = f"has no column {listing(header.match.missing)}"
+        headings = first_few(quoted(cell) for cell in header.cells if cell)
+        cause = f"has no column {first_few(header.match.missing)}"
         raise MissingColumnsError(where, cause, f"Add it, or correct the header ({headings})")
     problems = Problems()
     for conflict in header.match.conflicts:

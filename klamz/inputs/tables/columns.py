@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from klamz.inputs.problems import listing, quoted
+from klamz.inputs.problems import first_few, quoted
 
 _SYNONYMS = {
     "year": ("yr", "years", "survey year", "fishing year"),
@@ -87,7 +87,7 @@ def match(header: Sequence[str], columns: Sequence[Column]) -> Match:
 
     def take(name: str, column: Column, places: list[int], form: str) -> None:
         if len(places) > 1:
-            headings = listing(quoted(header[n]) for n in places)
+            headings = first_few(quoted(header[n]) for n in places)
             result.conflicts.append(f"has more than one column for {name} ({headings})")
         if places:
             unit = "" if header[places[0]] == name else free[places[0]][1]

@@ -7,7 +7,7 @@ from itertools import islice
 
 from klamz.errors import InputError
 from klamz.inputs.log import InputLog
-from klamz.inputs.problems import Problems, listing, quoted
+from klamz.inputs.problems import Problems, first_few, quoted
 from klamz.inputs.schema import TableSource
 from klamz.inputs.tables.columns import Column, Match, match
 from klamz.inputs.tables.delimited import SPACES, Rows
@@ -93,7 +93,9 @@ def data_rows(rows: Rows, header: Header, source: TableSource, log: InputLog) ->
         if numbers:
             first = " ".join(filter(None, rows[numbers[0]]))
             label = "row" if len(numbers) == 1 else "rows"
-            log.note(f"{source}: skipped {label} {listing(numbers)} as a {what} ({quoted(first)}).")
+            log.note(
+                f"{source}: skipped {label} {first_few(numbers)} as a {what} ({quoted(first)})."
+            )
     if not body:
         raise InputError(str(source.file), "has no data", "Give a header and at least one row")
     problems = Problems()

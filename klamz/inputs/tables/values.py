@@ -10,7 +10,7 @@ from typing import Any
 from klamz.errors import InputError
 from klamz.inputs.decoding import CONTROL_CHARACTER
 from klamz.inputs.log import InputLog
-from klamz.inputs.problems import Problems, listing, quoted
+from klamz.inputs.problems import Problems, first_few, quoted
 from klamz.inputs.schema import TableSource
 from klamz.inputs.tables import dates, numbers
 from klamz.inputs.tables.columns import Found
@@ -108,7 +108,7 @@ class Values:
                 self._refuse(row, f"{name} is {quoted(text)}", str(error))
             yield value
         if sentinels:
-            rows = f"row{'s' * (len(sentinels) > 1)} {listing(sentinels)}"
+            rows = f"row{'s' * (len(sentinels) > 1)} {first_few(sentinels)}"
             self.log.note(f"{self.source}, {rows}: {name} is −999, read as missing.")
 
     def _number(self, text: str, found: Found) -> float:

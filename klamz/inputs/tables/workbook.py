@@ -11,7 +11,7 @@ from typing import Any
 from klamz import limits
 from klamz.errors import InputError
 from klamz.inputs.log import InputLog
-from klamz.inputs.problems import listing
+from klamz.inputs.problems import first_few
 from klamz.inputs.schema import TableSource
 from klamz.inputs.tables.delimited import Rows
 from klamz.inputs.tables.numbers import Stored
@@ -70,7 +70,7 @@ def _sheet_name(book: Any, source: TableSource, log: InputLog) -> str:
     else:
         chosen = [name for name in names if name.casefold() == source.sheet.casefold()]
     if len(chosen) != 1:
-        cause = f"has the sheets {listing(names)}" if chosen or source.sheet else "has no data"
+        cause = f"has the sheets {first_few(names)}" if chosen or source.sheet else "has no data"
         raise InputError(str(source.file), cause, "Name the one that has the table with `sheet`")
     return chosen[0]
 

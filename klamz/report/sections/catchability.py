@@ -14,8 +14,6 @@ from klamz.report.charts import (
     INTERVAL,
     LEVEL,
     decimals,
-    has_fixed_q,
-    index_settings,
     interval,
 )
 from klamz.report.document import Section
@@ -37,14 +35,10 @@ def catchabilities(fit: Fit) -> pd.DataFrame:
 
 def _prior(fit: Fit, name: str) -> list[float]:
     """The median, interval and log SD of a prior, and the normal score of Q within it."""
-    key, settings = f"q_prior.{name}", index_settings(fit.model, name)
+    key = f"q_prior.{name}"
     sd = float(fit.terms[key].sd)
-    if settings is not None and settings.q_prior.distribution == "beta":
-        from klamz.delay.catchability import beta_shapes
-
-        low, high = settings.q_bounds
-        shapes = beta_shapes(settings.q_prior.mean, settings.q_prior.cv, low, high)
-        prior = stats.beta(*shapes, loc=low, scale=high - low)
+    if beta := fit.model.index_traits(name).q_beta:
+        prior = stats.beta(*beta)
         distance = stats.norm.ppf(prior.cdf(fit.q[name]))
     else:
         prior = stats.lognorm(sd, scale=np.exp(fit.model.data[key].item()))
@@ -56,12 +50,11 @@ def _treatments(fit: Fit) -> list[str]:
     """A sentence for each departure from a free, proportional Q."""
     sentences = []
     for name in fit.q:
-        settings, subject = index_settings(fit.model, name), f"The Q of {italic(name)}"
-        if has_fixed_q(fit.model, name):
+        traits, subject = fit.model.index_traits(name), f"The Q of {italic(name)}"
+        if traits.fixed_q:
             sentences.append(f"{subject} is fixed at {fit.q[name]:g}.")
-        if bounds := getattr(settings, "q_bounds", None):
-            beta = settings.q_prior and settings.q_prior.distribution == "beta"
-            how = "has a beta prior" if beta else "is held"
+        if bounds := traits.q_bounds:
+            how = "has a beta prior" if traits.q_beta else "is held"
             sentences.append(f"{subject} {how} between {bounds[0]:g} and {bounds[1]:g}.")
         if f"power.{name}" in fit.values:
             power = stated(fit, f"power.{name}")
@@ -98,9 +91,9 @@ def add_catchability(section: Section, fit: Fit) -> None:
         }
     section.paragraph(" ".join([text.strip(), *treatments]))
     caption = f"Catchability, in units of the index per unit of stock ({fit.model.units})."
-    if any(getattr(index_settings(fit.model, n), "kind", "biomass") != "biomass" for n in fit.q):
+    if any(fit.model.index_traits(n).follows != "biomass" for n in fit.q):
         caption += " For an index of something other than stock size, it is per unit of that."
-    if any(getattr(index_settings(fit.model, n), "measure", "") == "numbers" for n in fit.q):
+    if any(fit.model.index_traits(n).counts for n in fit.q):
         caption += f" For an index of numbers, the stock is in {fit.model.recruitment_units}."
     section.table("catchability", pd.DataFrame(shown), caption, table.reset_index())
     if len(priors):

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from pydantic import BaseModel
 
 from klamz.inputs.assessment import ReferencePoint
@@ -17,10 +16,9 @@ from klamz.inputs.projection import Policy
 from klamz.inputs.schema import TableSource
 from klamz.model import Model
 from klamz.report.charts import span
-from klamz.report.document import Section
 from klamz.report.quantities import quantity_name
 from klamz.report.setting_names import OPTIONS, VALUES, WORDS
-from klamz.report.text import MISSING, code, listing, ref, year_list
+from klamz.report.text import code, listing, year_list
 from klamz.status import year_span
 
 # Keys that the title or another section reports.
@@ -28,62 +26,6 @@ _ELSEWHERE = {
     "format", "name", "area", "notes", "seed", "bridge", "sensitivity", "history", "index",
     "regions", "swept_area", "tows", "bootstrap", "retrospective",
 }  # fmt: skip
-
-
-def configuration_section(model: Model) -> Section:
-    section = Section("Configuration", "configuration")
-    indices = getattr(model.config, "index", {})
-    fixed = f"{ref('settings')} gives the settings of the base run"
-    section.paragraph(
-        f"{fixed}, and {ref('index-settings')} says how it treats each index."
-        if indices
-        else f"{fixed}."
-    )
-    rows = [
-        (words, value, code(key)) for key, words, value in settings_in_force(model, model.config)
-    ]
-    rows += [
-        (f"{words} ({name})", value, code(key.replace(".", f".{name}.")))
-        for name, index in indices.items()
-        for key, words, value in settings_in_force(model, index, "index.")
-        if key in OPTIONS
-    ]
-    section.table(
-        "settings",
-        pd.DataFrame(rows, columns=["Setting", "Value", "Key"]),
-        "Settings of the base run, with their keys in the configuration file.",
-    )
-    if not indices:
-        return section
-
-    table = pd.DataFrame(_index_row(model, name, index) for name, index in indices.items())
-    section.table(
-        "index-settings",
-        table.fillna(MISSING),
-        "Settings of each index. Timing is the fraction of the year gone at the survey, and "
-        "emphasis multiplies the index's term in the objective.",
-    )
-    for name, index in indices.items():
-        if index.emphasis == 0:
-            role = (
-                "but it informs the scale of the stock through the prior on its catchability, Q"
-                if getattr(index, "q_prior", None)
-                else "and it is shown only for comparison"
-            )
-            section.paragraph(
-                f"The index “{name}” has emphasis 0: its trend is not fitted, {role}."
-            )
-    return section
-
-
-def _index_row(model: Model, name: str, index: BaseModel) -> dict[str, str]:
-    settings = settings_in_force(model, index, "index.")
-    row = {"Index": name} | {words: value for key, words, value in settings if key not in OPTIONS}
-    if getattr(index, "kind", None) in ("survival", "effort", "predators"):
-        return row | {WORDS[f"index.{key}"]: MISSING for key in ("timing", "new", "old")}
-    if timing := index_timing(model, name):
-        row[WORDS["index.timing"]] = timing
-    return row
 
 
 def index_timing(model: Model, name: str) -> str:
@@ -158,19 +100,16 @@ def _policy(model: Model, policy: Policy) -> str:
     return f"{policy.name} ({', '.join(filter(None, parts))})"
 
 
-def _M_varies(model: Model) -> bool:
-    mortality = getattr(model.config, "mortality", None)
-    return any(getattr(mortality, key, None) for key in ("covariates", "process_errors"))
-
-
 def _reference_point(model: Model, point: ReferencePoint) -> str:
     if point.of is None:
         basis = setting_value(model, point.value)
     else:
         basis = quantity_name(model, point.of)[0]
+        # Away from zero, where covariates and process errors would have no effect.
+        theta = model.parameters.pack({}) + 0.01
         with np.errstate(all="ignore"):
-            values = model.recipes(model.parameters.pack({}), model.data)[point.of]()
-        constant_M = point.of == "M" and values.min() == values.max() and not _M_varies(model)
+            values = model.recipes(theta, model.data)[point.of]()
+        constant_M = point.of == "M" and values.min() == values.max()
         if values.ndim > 1 and not constant_M:
             first, last = year_span(point.years, model.config)
             basis = f"{basis} in {first}" if first == last else f"mean {basis} in {first}–{last}"

@@ -5,10 +5,8 @@ import pandas as pd
 
 from klamz.model import Model
 from klamz.report.charts import (
-    has_predation,
     index_bounds,
     index_label,
-    is_lognormal,
     mark_borrowed,
 )
 from klamz.report.document import Section
@@ -21,14 +19,13 @@ from klamz.survey.swept_area import LEVEL
 def data_section(model: Model) -> Section:
     """Catch and indices as the model sees them, and the notes made in reading them."""
     section = Section("Data", "data")
-    _catch(section, model.catch, model.units)
-    if has_predation(model):
-        column = model.config.catch.predation  # type: ignore[attr-defined]
+    _catch(section, model.catch, model.catch_units)
+    if column := model.predation:
         section.paragraph(
             f"The {column} here are what predators consumed. They count in M, and not in F."
         )
     _indices(section, model)
-    for name, rows in getattr(model, "presence", {}).items():
+    for name, rows in model.presence.items():
         section.paragraph(
             f"The index {italic(name)} records presence alone: {rows.positive.sum():,.0f} of "
             f"{count(int(rows.tows.sum()), 'tow')} were positive, over {count(len(rows), 'year')}."
@@ -161,7 +158,7 @@ def _indices(section: Section, model: Model) -> None:
                 f"{low.year} ({number(low.value)})"
             )
     legend(fig)
-    form = "lognormal " * all(is_lognormal(model, name) for name in series)
+    form = "lognormal " * all(model.index_traits(name).lognormal for name in series)
     section.figure(
         "indices",
         fig,

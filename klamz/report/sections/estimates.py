@@ -26,7 +26,7 @@ def estimates_section(fit: Fit) -> Section:
     catch = charts.removals(model, fit.values)
     if idle := year_list(catch["year"][catch["catch"] == 0]):
         section.paragraph(f"Nothing was caught in {idle}, so F is zero then, and has no CV.")
-    if charts.has_predation(model):
+    if model.predation:
         section.paragraph("F leaves out the mortality caused by predators, which counts in M.")
     bands = f", with {INTERVAL}s by the delta method" * charts.has_errors(fit)
     bands += ", not converged" * (not fit.converged)

@@ -16,8 +16,6 @@ from klamz.report.charts import (
     from_zero,
     index_bounds,
     index_label,
-    index_settings,
-    is_lognormal,
     mark_borrowed,
     span,
 )
@@ -109,15 +107,15 @@ def _runs(fit: Fit) -> str:
 def _findings(fit: Fit) -> str:
     residuals = fit.residuals
     names = list(residuals["index"].unique())
-    own = [n for n in names if getattr(index_settings(fit.model, n), "errors", "cv") == "fit"]
+    own = [n for n in names if fit.model.index_traits(n).fitted_errors]
     weighted = residuals[residuals["active"]]
     active = weighted[~weighted["index"].isin(own)]
     sentences = [
         f"The index {italic(name)} follows {_FOLLOWS[kind]}."
         for name in names
-        if (kind := getattr(index_settings(fit.model, name), "kind", "")) in _FOLLOWS
+        if (kind := fit.model.index_traits(name).follows) in _FOLLOWS
     ]
-    if natural := [name for name in names if not is_lognormal(fit.model, name)]:
+    if natural := [name for name in names if not fit.model.index_traits(name).lognormal]:
         sentences.append(
             f"The errors of {listing(map(italic, natural))} are fitted on the natural scale. The "
             "residuals here are on the log scale, and ignore any correlation between years."

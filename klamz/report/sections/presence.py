@@ -16,7 +16,7 @@ from klamz.report.year_panels import year_panels
 def presence_fits(fit: Fit) -> dict[str, pd.DataFrame]:
     """Each fitted index's rows, with the expected fraction and its binomial sampling range."""
     tables = {}
-    for name, rows in getattr(fit.model, "presence", {}).items():
+    for name, rows in fit.model.presence.items():
         if term := fit.terms.get(f"presence.{name}"):
             tows, p = rows["tows"].to_numpy(), term.expected[0]
             lower, upper = np.array(binom.interval(LEVEL, tows, p)) / tows

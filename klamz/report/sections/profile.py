@@ -22,9 +22,8 @@ def _candidates(fit: Fit) -> list[str]:
     return [
         name
         for name in [*priors, *fit.residuals["index"][fit.residuals["active"]], *fit.q]
-        if not charts.has_fixed_q(fit.model, name)
-        and getattr(charts.index_settings(fit.model, name), "kind", "biomass")
-        in ("biomass", "effort")
+        if not fit.model.index_traits(name).fixed_q
+        and fit.model.index_traits(name).follows in ("biomass", "effort")
     ]
 
 
@@ -72,6 +71,8 @@ def _base(fit: Fit, table: pd.DataFrame) -> Fit:
 def _estimate(fit: Fit, name: str) -> float:
     if name in fit.model.parameters.names:
         return float(fit.parameters.set_index("name")["value"][name])
+    if name in fit.model.fixable:
+        return fit.model.fixable[name][0]
     if name in fit.values:
         return float(fit.values[name])
     key, _, year = name.removesuffix("]").rpartition("[")

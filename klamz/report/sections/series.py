@@ -38,7 +38,8 @@ def removals_section(fit: Fit) -> Section | None:
         )
     if "F_discards" in fit.values:
         sentences.append("F is shared between landings and discards in proportion to their size.")
-        if getattr(getattr(fit.model.config, "catch", None), "incidental", 0):
+        catch = fit.model.catch
+        if (catch["catch"] > (1 + 1e-9) * (catch["landings"] + catch["discards"])).any():
             sentences.append("The rest of F is incidental mortality.")
     names = ["estimated_catch", "F_landings", "F_discards"]
     return _section(fit, "removals", "removals", names, " ".join(sentences))

@@ -10,7 +10,6 @@ from klamz.report import text
 from klamz.report.area import Area, area_names
 from klamz.report.charts import (
     capital,
-    has_predation,
     noun,
     recent_years,
     removals,
@@ -191,7 +190,7 @@ def _rows(area: Area) -> dict[str, dict[str, Any]]:
     when = years if years.isdigit() else f"mean of {years}"
     catch = float(removals(model, area.timeseries).set_index("year")["catch"][model.years[-1]])
     rows: dict[str, dict[str, Any]] = {
-        f"Catch{' and predation' * has_predation(model)}, {model.years[-1]} ({model.units})": {
+        f"Catch{' and predation' * bool(model.predation)}, {model.years[-1]} ({model.units})": {
             "value": catch
         }
     }

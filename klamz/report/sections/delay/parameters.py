@@ -1,8 +1,11 @@
 """The estimated parameters that no other section lists, and the stock's state at the start."""
 
+from typing import cast
+
 import numpy as np
 
 from klamz.analysis.result import Fit
+from klamz.delay.model import DelayDifference
 from klamz.report import charts
 from klamz.report.charts import capital, decimals, noun
 from klamz.report.document import Section
@@ -17,9 +20,9 @@ _PRIORS = {"rho": "rho_prior", "mean_M": "M_prior"}
 
 
 def parameters_section(fit: Fit) -> Section | None:
-    model = fit.model
+    model = cast(DelayDifference, fit.model)
     names = [name for name in fit.values if name.partition(".")[0] in _LISTED]
-    if getattr(getattr(model.config, "recruitment", None), "sigma", None) == "concentrated":
+    if model.config.recruitment.sigma == "concentrated":
         names += [name for name in fit.values if name == "sigma_r"]
     if not names:
         return None
@@ -32,8 +35,8 @@ def parameters_section(fit: Fit) -> Section | None:
 
 
 def _start(fit: Fit) -> str:
-    initial = getattr(fit.model.config, "initial", None)
-    if initial is None or "B0" not in fit.values:
+    initial = cast(DelayDifference, fit.model).config.initial
+    if "B0" not in fit.values:
         return ""
     model, size = fit.model, stated(fit, "B0")
     stock, year = noun(model, "biomass"), model.years[0] - 1

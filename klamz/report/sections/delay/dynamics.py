@@ -1,10 +1,13 @@
 """What moves the stock: gains and losses as rates, and surplus production against catch."""
 
+from typing import cast
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from klamz.analysis.result import Fit
+from klamz.delay.model import DelayDifference
 from klamz.delay.production import fox, schaefer
 from klamz.report import charts
 from klamz.report.charts import GREY, INTERVAL, LEVEL, axis_label, noun
@@ -101,9 +104,9 @@ def production_section(fit: Fit) -> Section | None:
                 f"even with no catch; its {INTERVAL} is wholly below zero in "
                 f"{(rows['upper'] < 0).sum() or 'none'} of them."
             )
-    if charts.has_predation(model):
+    if model.predation:
         text += " Here predators' consumption counts with the catch, and not against production."
-    curve = getattr(model.config, "production", None)
+    curve = cast(DelayDifference, model).config.production
     if curve and fit.converged:
         text += (
             f" A {curve.model.title()} curve, fitted inside the model, peaks at "
@@ -139,7 +142,7 @@ def production_figure(fit: Fit) -> Figure:
     left.set_ylabel(f"Production or catch\n({model.units} per year)")
     year_axis(left)
     right.plot(rows["biomass"], rows["value"], "o", color=COLOURS[0], ms=3.5)
-    if curve := getattr(model.config, "production", None):
+    if curve := cast(DelayDifference, model).config.production:
         msy, K = fit.values["production_msy"], fit.values["production_K"]
         B = np.linspace(1e-6, 1, 200) * np.clip(K, rows["biomass"].max(), 3 * rows["biomass"].max())
         P = {"schaefer": schaefer, "fox": fox}[curve.model](B, msy, K)

@@ -34,7 +34,7 @@ def add_varying_q(section: Section, fit: Fit) -> None:
         ax.set_title(name, loc="left")
         ax.set_ylabel("Catchability Q")
         charts.from_zero(ax)
-        settings = charts.index_settings(fit.model, name)
+        settings = cast(DelayDifference, fit.model).config.index[name]
         causes = [*settings.covariates, *["process errors"] * bool(settings.process_errors)]
         sentences.append(f"For {italic(name)}, Q runs {charts.span(q)} with {listing(causes)}.")
     ranges = " ".join(sentences)

@@ -5,15 +5,15 @@ from klamz.model import Model
 from klamz.report.charts import capital, noun
 from klamz.report.document import Section
 from klamz.report.sections.catchability import add_catchability
-from klamz.report.sections.configuration import configuration_section
 from klamz.report.sections.data import data_section
-from klamz.report.sections.dynamics import production_section, rates_section
-from klamz.report.sections.equilibrium import equilibrium_section
-from klamz.report.sections.method import method_section
-from klamz.report.sections.parameters import parameters_section
+from klamz.report.sections.delay.configuration import configuration_section
+from klamz.report.sections.delay.dynamics import production_section, rates_section
+from klamz.report.sections.delay.equilibrium import equilibrium_section
+from klamz.report.sections.delay.method import method_section
+from klamz.report.sections.delay.parameters import parameters_section
+from klamz.report.sections.delay.stock_recruit import stock_recruit_section
+from klamz.report.sections.delay.varying_q import add_varying_q
 from klamz.report.sections.series import composition_section, mortality_section
-from klamz.report.sections.stock_recruit import stock_recruit_section
-from klamz.report.sections.varying_q import add_varying_q
 
 __all__ = ["configuration_section", "data_section", "method_section"]
 

@@ -1,0 +1,85 @@
+"""No model loads another, and what they share imports none of them."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from klamz.kinds import KINDS
+
+ROOT = Path(__file__).parents[1]
+PACKAGES = {name: kind.module.rpartition(".")[0] for name, kind in KINDS.items()}
+OWN = {name: (PACKAGES[name], kind.report) for name, kind in KINDS.items()}
+
+LOAD = """
+import sys, klamz
+from klamz.report.models import own_report
+model = klamz.load(sys.argv[1], {"bridge": []})  # a bridge may start from another model
+report = own_report(model)
+sections = [report.data_section(model), report.configuration_section(model)]
+import klamz.report.appendix, klamz.report.sections.fit
+for name in klamz.__all__:
+    getattr(klamz, name)
+"""
+APPENDIX = """
+from klamz.report.appendix import assemble
+from klamz.report.area import read_area
+from klamz.report.document import save_sections
+from klamz.report.sections.fit import fit_section
+fit = klamz.fit(model)
+fit.save("fit")
+save_sections([*sections, fit_section(fit), *report.fit_sections(fit)], "fit")
+assert assemble([read_area(model, ".", ["fit"])]).sections
+"""
+
+
+def within(module, packages):
+    return any(f"{module}.".startswith(f"{package}.") for package in packages)
+
+
+def models_among(modules):
+    return {name for name in KINDS for module in modules if within(module, OWN[name])}
+
+
+def models_loaded(script, folder, *arguments):
+    command = [sys.executable, "-c", f"{script}\nprint(*sys.modules)", *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return models_among(done.stdout.split())
+
+
+def imports(path):
+    """Every module that a file names, in functions and for type checking too."""
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_importing_klamz_loads_no_model(tmp_path):
+    assert models_loaded("import sys, klamz, klamz.cli.app", tmp_path) == set()
+
+
+def test_a_delay_difference_fit_and_its_appendix_load_no_age_model(tmp_path):
+    config = ROOT / "data/simulated/stock.toml"
+    assert models_loaded(LOAD + APPENDIX, tmp_path, config) == {"delay-difference"}
+
+
+@pytest.mark.parametrize(
+    "example, kind",
+    [("simulated-ages", "catch-at-age"), ("simulated-synthesis", "stock-synthesis")],
+)
+def test_an_age_model_loads_no_other(example, kind, tmp_path):
+    assert models_loaded(LOAD, tmp_path, ROOT / "data" / example / "stock.toml") == {kind}
+
+
+def test_only_a_model_and_its_own_sections_import_it():
+    files = [*ROOT.glob("klamz/**/*.py"), *ROOT.glob("notebooks/pipeline/*.py")]
+    assert {"analysis", "estimate", "sections"} <= {path.parent.name for path in files}
+    for path in files:
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        assert models_among(list(imports(path))) <= models_among([module]), module
