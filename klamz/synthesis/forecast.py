@@ -11,6 +11,7 @@ from klamz.estimate.arrays import Array, untraced, weighted_sum
 from klamz.estimate.stacking import joined
 from klamz.synthesis import harvest, reporting
 from klamz.synthesis.benchmarks import Benchmarks
+from klamz.synthesis.fishing import capped
 from klamz.synthesis.stock.conditions import Conditions, mean_of
 from klamz.synthesis.stock.year import F_for_catch, Opening, Year, run_year
 
@@ -37,11 +38,13 @@ class Forecast:
 
     @cached_property
     def multiplier(self) -> Array:
-        """The limit on F."""
-        option = self.settings.option
+        """The limit on F summed over fleets and seasons, held under the control file's highest."""
+        option, highest = self.settings.option, self.plan.control.fishing.highest_F
         if option in (1, 2, 3):
-            return getattr(self.benchmarks, ("spr", "msy", "target")[option - 1]).multiplier
-        return np.full((1, 1), self.settings.F_scalar) if option == 5 else self.pattern.total
+            F = getattr(self.benchmarks, ("spr", "msy", "target")[option - 1]).multiplier
+        else:
+            F = np.full((1, 1), self.settings.F_scalar) if option == 5 else self.pattern.total
+        return capped(F, highest, highest)
 
     @cached_property
     def anchor(self) -> Array:

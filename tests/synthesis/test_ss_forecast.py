@@ -165,3 +165,8 @@ def test_the_gradient_passes_through_msy_the_rule_and_the_caps(curve, shape):
 def test_benchmarks_share_F_as_the_forecast_does_unless_their_basis_is_1(basis, shares):
     found = forecast(benchmark_years="0 0 " * 5 + str(basis))
     assert_allclose(found.benchmarks.pattern.relative[0, 0], np.divide(shares, sum(shares)))
+
+
+def test_the_summed_F_is_held_to_the_control_files_highest():
+    found = forecast(forecast="5 3 2.5", F="3 1.6 7")
+    assert_allclose(F(found), [[1.2, 0.4]] * 3, rtol=1e-3)
