@@ -86,13 +86,16 @@ def _minimum(
 ) -> tuple[np.ndarray, np.ndarray]:
     """By Newton's method; but where that is costly, first by BFGS from the fit's curvature."""
     f, data = model.objective, model.data
+    if not theta.size:  # the profiled parameter was the only one
+        with np.errstate(all="ignore"):
+            return theta, np.isfinite(f(theta, data)) & valid(model, theta, data)
 
     def level(theta: np.ndarray) -> np.ndarray:
         value, gradient = value_and_gradient(f, theta, data)
-        return np.isfinite(value) & (np.abs(gradient).max(axis=1, initial=0) < GRADIENT_TOLERANCE)
+        return np.isfinite(value) & (np.abs(gradient).max(axis=1) < GRADIENT_TOLERANCE)
 
     if covariance is not None and costly_hessian(theta.size, data):
         theta = quasi_newton(f, theta, data, covariance)[0]
-    if theta.size and not level(theta)[0]:
+    if not level(theta)[0]:
         theta = newton(f, theta, data, model.parameters.additive, 50)[0]
     return theta, level(theta) & valid(model, theta, data)

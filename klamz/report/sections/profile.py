@@ -79,6 +79,11 @@ def _estimate(fit: Fit, name: str) -> float:
     return float(fit.values[key][int(year) - fit.model.years[0]])
 
 
+def _centre_name(fit: Fit, name: str | None) -> str:
+    fixed = name in fit.model.fixable and name not in fit.model.parameters.names
+    return "fixed value" if fixed else "estimate"
+
+
 def _changes(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
     """Each component's change from the fit, by value, with those that vary most first."""
     rows = table[table["converged"]].set_index("value")
@@ -111,7 +116,7 @@ def _add_profile(
         return section.paragraph(f"{opening} Too few remain to draw.")
     stock, year = noun(model, model.stock_series), model.years[-1]
     final, rise = rows[f"final_{model.stock_series}"], rows["objective"] - fit.objective
-    changes = _changes(fit, table)
+    changes, centre = _changes(fit, table), _centre_name(fit, name)
     section.paragraph(
         f"{opening} Over the profile, {stock} in {year} runs {charts.span(final)} "
         f"{charts.stock_unit(model)} "
@@ -126,9 +131,9 @@ def _add_profile(
         figure_label,
         profile_figure(fit, table, name),
         f"Profile over the {subject}: the change in the objective and its components "
-        f"from their values at the estimate (left), and {stock} in {year} (right).",
+        f"from their values at the {centre} (left), and {stock} in {year} (right).",
         f"Line charts against the {subject}, {charts.span(rows['value'])}. The objective rises "
-        f"by up to {decimals(rise.max())} either side of the estimate, {number(estimate)}, and "
+        f"by up to {decimals(rise.max())} either side of the {centre}, {number(estimate)}, and "
         f"{stock} in {year} runs {charts.span(final)} {charts.stock_unit(model)}.",
     )
     shown = {
@@ -169,7 +174,7 @@ def profile_figure(fit: Fit, table: pd.DataFrame, name: str | None = None) -> Fi
     )
     charts.from_zero(right)
     for ax in (left, right):
-        ax.axvline(estimate, color=GREY, ls=":", lw=1, label="Estimate")
+        ax.axvline(estimate, color=GREY, ls=":", lw=1, label=_centre_name(fit, name).capitalize())
         ax.set_xlabel(name or "Catchability Q")
         if name is None or held.max() > 5 * held.min() > 0:
             ax.set_xlabel(f"{ax.get_xlabel()} (log scale)")
