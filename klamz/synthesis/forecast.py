@@ -150,8 +150,8 @@ class Forecast:
             return F, 0.0
         gear, units = now.gear[season], tuple(self.plan.in_numbers)
         landed = gear.counted("dead", units) * (basis == 2) + gear.landed * (basis != 2)
-        catch, mu = (value * tuned)[None, None], self.history.multiplier(year)
-        return F_for_catch(now, season, N, catch, landed, tuned, F, _TUNING_PASSES, mu)
+        catch = (value * tuned)[None, None]  # SS3 applies no catch multiplier here.
+        return F_for_catch(now, season, N, catch, landed, tuned, F, _TUNING_PASSES)
 
     def _limited(self, n: int, quota: list[Array]) -> list[Array]:
         """Caps on fleets, then on areas; then each group is given its share of their total."""

@@ -170,3 +170,12 @@ def test_benchmarks_share_F_as_the_forecast_does_unless_their_basis_is_1(basis, 
 def test_the_summed_F_is_held_to_the_control_files_highest():
     found = forecast(forecast="5 3 2.5", F="3 1.6 7")
     assert_allclose(F(found), [[1.2, 0.4]] * 3, rtol=1e-3)
+
+
+def test_a_fixed_catch_is_not_divided_by_the_catch_multiplier():
+    found = forecast(
+        fleets="3\n1 -1 1 1 1 Trawl\n1 -1 1 1 0 Line\n3 1 1 1 0 Survey",
+        multiplier_lines=line(0.8),
+        forecast_catch=f"2\n2007 1 1 55\n{END}0 0 0",
+    )
+    assert_allclose(catch(found)[0, 0], 55, rtol=1e-5)
