@@ -71,9 +71,15 @@ def francis_weight(
     The pollock program's `inflated` weight rounds n down, and is (T / (T − 1))² times as large,
     for T years.
     """
-    if (years := len(n)) < 2:
-        return np.nan
+    years = len(n)
     mean, variance = mean_age(expected, ages)
     size = np.maximum(np.floor(n), 1) if inflated else n
     z = (mean_age(observed, ages)[0] - mean) / np.sqrt(variance / size)
-    return float((years / (years - 1)) ** (2 * inflated) / np.var(z, ddof=1))
+    return (years / max(years - 1, 1)) ** (2 * inflated) * weight_from_residuals(z)
+
+
+def weight_from_residuals(z: Array) -> float:
+    """1 / Var(z), for standardised residuals z of the samples' means; NaN if they are alike."""
+    z = z[np.isfinite(z)]
+    variance = np.var(z, ddof=1) if len(z) > 1 else 0.0
+    return float(1 / variance) if variance > 0 else np.nan

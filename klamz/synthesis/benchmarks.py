@@ -53,7 +53,7 @@ class Pattern:
 
 @dataclass(frozen=True)
 class Point:
-    """The equilibrium at F multipliers (batch, n). Results have that shape."""
+    """The equilibrium at F multipliers, or unfished for None. Arrays are (batch, n)."""
 
     benchmarks: "Benchmarks"
     multiplier: Array
@@ -61,6 +61,9 @@ class Point:
     @cached_property
     def year(self) -> Year:
         conditions, pattern = self.benchmarks.conditions, self.benchmarks.pattern
+        if self.multiplier is None:
+            idle = [np.zeros((1, 1, len(pattern.scaled)))] * len(conditions.M)
+            return per_recruit_year(conditions, conditions.unfished, idle)
         F = [pattern.F(self.multiplier, season) for season in range(len(conditions.M))]
         return per_recruit_year(conditions, conditions.equilibrium(F), F)
 
@@ -132,10 +135,7 @@ class Benchmarks:
     @cached_property
     def unfished(self) -> Point:
         """Without even the bycatch that does not scale."""
-        point, conditions = Point(self, np.zeros((1, 1))), self.conditions
-        idle = [np.zeros((1, 1, len(self.pattern.scaled)))] * len(conditions.M)
-        point.__dict__["year"] = per_recruit_year(conditions, conditions.unfished, idle)
-        return point
+        return Point(self, None)
 
     @cached_property
     def virgin_ssb(self) -> Array:

@@ -1,6 +1,7 @@
 """The weights, or lambdas, of the objective's components, and SS3's names for those."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from klamz.synthesis.setup.whole import Setup
 
@@ -39,7 +40,7 @@ def depletion_fleets(setup: Setup) -> dict[int, int]:
 
 
 class Emphases:
-    def __init__(self, setup: Setup, phase: int, given: Mapping[str, Mapping[str, float]]) -> None:
+    def __init__(self, setup: Setup, phase: int, given: Mapping[Any, Mapping[str, float]]) -> None:
         """`given` weights, by kind and fleet, replace the control file's."""
         self.setup, self.given = setup, given
         self.phase = min(phase, setup.control.last_emphasis_phase)

@@ -100,11 +100,9 @@ class Course:
 
 def recipes(model: "Synthesis", theta: Array, data: Data) -> Recipes:
     history, settings = model.history_of(theta), model.setup.control.recruitment
-    course, recruits, values = (
-        Course(history, with_forecast=False),
-        history.recruits,
-        history.values,
-    )
+    course = Course(history, with_forecast=False)
+    recruits = history.recruits
+    values = history.values
     points, chosen = course.benchmarks, 1.0 * (recruits.years[:, None] == model.years)
     series: Recipes = {
         "biomass": lambda: course.series(reporting.biomass),

@@ -69,12 +69,10 @@ class Forecast:
         for name, field in (("M", "M"), ("movement", "routes"), ("shares", "shares")):
             if name in averaged:
                 past = [getattr(y.conditions, field) for y in self.history.within(averaged[name])]
-                mean = (
-                    mean_of(past)
-                    if name == "shares"
-                    else list(map(mean_of, zip(*past, strict=True)))
-                )
-                changes[field] = mean
+                if name == "shares":
+                    changes[field] = mean_of(past)
+                else:
+                    changes[field] = [mean_of(season) for season in zip(*past, strict=True)]
         return replace(now, **changes)
 
     @cached_property

@@ -101,7 +101,7 @@ class Synthesis(Model):
     def prepare(self) -> None:
         setup, data = self.setup, self.setup.data
         self.plan = Plan(setup, self.phases, sampling=self.sigma_prior is not None)
-        self.emphases = Emphases(setup, max(self.phase, 1), self.config.emphasis)  # type: ignore[arg-type]
+        self.emphases = Emphases(setup, max(self.phase, 1), self.config.emphasis)
         self.unknowns = Unknowns(self.plan, self.start_values, self.phases, self.phase)
         self.parameters = self.unknowns.parameters
         self.surveys = Indices(self) if not self.indices["excluded"].all() else None

@@ -22,7 +22,7 @@ class FewerReplicates(Bootstrap):
 
     replicates: int = Field(100, ge=2, le=limits.REPLICATES, description="Number of refits.")
     method: Literal["residual", "parametric", "priors"] = Field(
-        "parametric", description=Bootstrap.model_fields["method"].description
+        "priors", description=Bootstrap.model_fields["method"].description
     )
 
 

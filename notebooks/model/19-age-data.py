@@ -183,7 +183,7 @@ draw(figure, "The two costs agree near the observed share. Far from it the robus
 # > $(T / (T - 1))^2$ times this one.
 
 # %%
-show(compositions.mean_age, compositions.francis_weight)
+show(compositions.mean_age, compositions.francis_weight, compositions.weight_from_residuals)
 
 # %%
 age = stats.rv_discrete(values=(ages, p))

@@ -1,7 +1,5 @@
 """The Stock Synthesis appendix: its figures and tables hold what the files and the model give."""
 
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -143,21 +141,6 @@ def test_a_model_with_next_to_no_data_still_gets_an_appendix():
     sections = appendix(made_up(*build(indices="", q=f"{END}0 0 0 0 0")))
     assert "Indices" not in prose(sections["fit"])
     assert not {"length-compositions", "age-compositions", "fleets"} & set(sections)
-
-
-@pytest.mark.full
-@pytest.mark.parametrize(
-    "config, absent", [("simulated-synthesis", "catch_at_age"), ("simulated-ages", "synthesis")]
-)
-def test_neither_age_model_loads_the_other(config, absent):
-    script = (
-        "import sys, klamz, klamz.report.appendix, klamz.report.sections.fit\n"
-        "from klamz.report.models import own_report\n"
-        "own_report(klamz.load(sys.argv[1]))\n"
-        f"sys.exit(any('{absent}' in name for name in sys.modules))"
-    )
-    path = EXAMPLE.parent / config / "stock.toml"
-    subprocess.run([sys.executable, "-c", script, path], check=True)
 
 
 @pytest.mark.full

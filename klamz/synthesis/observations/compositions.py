@@ -43,11 +43,9 @@ class AgeCompositions(Binned):
     def __init__(self, model: "Synthesis") -> None:
         super().__init__(model, "age", model.plan.data.ages, 5)
         self.reading = Reading(self.plan, self.rows)
-        length, low, high = (
-            numpy.arange(len(self.plan.layout.edges)),
-            self.rows[["low"]],
-            self.rows[["high"]],
-        )
+        length = numpy.arange(len(self.plan.layout.edges))
+        low = self.rows[["low"]]
+        high = self.rows[["high"]]
         within = 1.0 * ((length >= low.to_numpy()) & (length <= high.to_numpy()))
         self.within = None if within.all() else within
 

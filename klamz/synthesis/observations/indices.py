@@ -81,10 +81,8 @@ class Indices(Observed):
         self.slices = {fleet: at for _, fleet, at in self.by_fleet()}
         self.keys = {}
         for key, fleet, at in self.by_fleet():
-            normal, value = (
-                fleets[fleet].index_error == _NORMAL,
-                listed["value"].to_numpy()[None, at],
-            )
+            normal = fleets[fleet].index_error == _NORMAL
+            value = listed["value"].to_numpy()[None, at]
             self.keys[fleet] = f"normal_{key}" if normal else key
             self.data[self.keys[fleet]] = value if normal else numpy.log(value)
 
@@ -125,11 +123,9 @@ class Indices(Observed):
         """A Q that floats or mirrors another replaces its parameter, on which a prior then acts."""
         available, values, found = self._available(history), history.values, {}
         for fleet, at in self.slices.items():
-            q, B, sd = (
-                self.plan.control.catchability[fleet],
-                columns(available, at),
-                self.sd[None, at],
-            )
+            q = self.plan.control.catchability[fleet]
+            B = columns(available, at)
+            sd = self.sd[None, at]
             error, counts = self.plan.data.fleets[fleet].index_error, self.counts[at]
             if q.extra_sd:
                 sd = sd + values(q.extra_sd)

@@ -27,16 +27,10 @@ class History:
 
     def _begin(self) -> None:
         plan, layout, virgin = self.plan, self.layout, self.recruits.virgin
-        given, zero = plan.control.fishing.initial, np.zeros((1, 1))
+        given = plan.control.fishing.initial
         self.initial_F = [
-            np.expand_dims(
-                joined(
-                    [self.values(given[s, n]) if (s, n) in given else zero for n in layout.fishing],
-                    1,
-                ),
-                1,
-            )
-            for s in range(layout.seasons)
+            self._by_fleet({n: self.values(x) for (s, n), x in given.items() if s == season}, 0.0)
+            for season in range(layout.seasons)
         ]
         self.initial = self.first.equilibrium(self.initial_F) if given else self.first.unfished
         settings, before = plan.control.recruitment, plan.years[0] - 1
@@ -87,10 +81,7 @@ class History:
     ) -> tuple[Array, Array]:
         plan = self.plan
         catch = plan.catch[year - plan.years[0], season]
-        tuned, time = (
-            1.0 * (self.hybrid & (catch > 0)),
-            int(plan.time(year, season)),
-        )
+        tuned, time = 1.0 * (self.hybrid & (catch > 0)), int(plan.time(year, season))
         others = pick(self._given_F, (slice(None), slice(time, time + 1)))
         if not tuned.any():
             return others, 0.0
@@ -103,10 +94,8 @@ class History:
     @cached_property
     def _given_F(self) -> Array:
         """(batch, all seasons, fleets): the F that are parameters."""
-        rates, caught = (
-            self.plan.control.fishing.rates,
-            self.plan.catch.reshape(-1, len(self.hybrid)) > 0,
-        )
+        rates = self.plan.control.fishing.rates
+        caught = self.plan.catch.reshape(-1, len(self.hybrid)) > 0
         by_fleet = []
         for k, fleet in enumerate(self.layout.fishing):
             F = np.zeros((1, len(caught)))
@@ -119,8 +108,11 @@ class History:
         """μ (batch, 1, fleets): the observed catch is μ times the true one."""
         if not (lines := self.plan.control.biology.catch_multipliers):
             return 1.0
-        one = np.ones((1, 1))
-        every = [self.values.at(lines[n], year) if n in lines else one for n in self.layout.fishing]
+        return self._by_fleet({n: self.values.at(line, year) for n, line in lines.items()}, 1.0)
+
+    def _by_fleet(self, given: dict[int, Array], default: float) -> Array:
+        """(batch, 1, fishing fleets)."""
+        every = [given.get(fleet, np.full((1, 1), default)) for fleet in self.layout.fishing]
         return np.expand_dims(joined(every, axis=1), 1)
 
     def by_season(self, of: Callable[[Season], Array]) -> Array:

@@ -22,18 +22,18 @@ class Keys:
     def __init__(
         self, values: Values, mean: Callable[[int, int], Array], first: "Lengths | None"
     ) -> None:
-        self.values, self.layout, self.biology = (
-            values,
-            values.plan.layout,
-            values.plan.control.biology,
-        )
+        self.values = values
+        self.layout = values.plan.layout
+        self.biology = values.plan.control.biology
         self.mean, self._first = cache(mean), first
         self.key, self.distribution = cache(self._key), cache(self._distribution)
 
     @property
     def first(self) -> "Lengths":
         """The first year, whose spread every year keeps."""
-        return self._first or self  # type: ignore[return-value]
+        first = self._first or self
+        assert isinstance(first, Lengths)
+        return first
 
     def _distribution(self, season: int, subseason: int) -> tuple[Array, Array]:
         biology, L = self.biology, self.mean(season, subseason)

@@ -90,20 +90,27 @@ class Life:
         return natural_mortality(self.values, self.year, season, self.lengths)
 
 
+class _MeanLife(Life):
+    def __init__(self, years: Sequence[Life]) -> None:
+        lengths = [life.lengths for life in years if isinstance(life.lengths, Lengths)]
+        super().__init__(years[-1].values, years[-1].year, averaged(lengths))
+        self.years = years
+        self.fecundity = self._mean(lambda life: life.fecundity)
+        self.weight_at_length = self._mean(lambda life: life.weight_at_length)
+
+    def _mean(self, of: Callable[[Life], Array]) -> Array:
+        return sum(map(of, self.years)) / len(self.years)
+
+    def _M(self, season: int) -> Array:
+        return self._mean(lambda life: life.M(season))
+
+    def _weight(self, season: int) -> Array:
+        return self._mean(lambda life: life.weight(season))
+
+    def fleet_weights(self, season: int) -> Array:
+        return self._mean(lambda life: life.fleet_weights(season)) if self.table else None
+
+
 def mean_life(years: Sequence[Life]) -> Life:
     """The biology of the benchmarks: each part is its mean over some years."""
-    if all(life is years[0] for life in years):
-        return years[0]
-
-    def mean(of: Callable[[Life], Array]) -> Array:
-        return sum(of(life) for life in years) / len(years)
-
-    lengths = [life.lengths for life in years if isinstance(life.lengths, Lengths)]
-    life = Life(years[-1].values, years[-1].year, averaged(lengths))
-    life.M = cache(lambda season: mean(lambda x: x.M(season)))
-    life.weight = cache(lambda season: mean(lambda x: x.weight(season)))
-    life.fecundity = mean(lambda x: x.fecundity)
-    life.weight_at_length = mean(lambda x: x.weight_at_length)
-    if life.table:
-        life.fleet_weights = lambda season: mean(lambda x: x.fleet_weights(season))  # type: ignore[method-assign]
-    return life
+    return years[0] if all(life is years[0] for life in years) else _MeanLife(years)

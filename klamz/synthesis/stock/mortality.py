@@ -17,10 +17,8 @@ def natural_mortality(values: Values, year: int, season: int, lengths: Lengths) 
     Ages for M run from the date of settlement, but take no account of the age at settlement.
     """
     biology, layout = values.plan.control.biology, values.plan.layout
-    option, unborn = (
-        biology.M_option,
-        (season < layout.settling_season[:, None]) & (layout.ages == 0),
-    )
+    option = biology.M_option
+    unborn = (season < layout.settling_season[:, None]) & (layout.ages == 0)
     if biology.M_table is not None:
         table = biology.M_table[layout.sex, layout.pattern]
         return (_interpolated(layout, table, season) if option == 4 else table)[None]

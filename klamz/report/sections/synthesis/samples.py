@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from klamz.analysis.result import Fit
-from klamz.compositions import mean_age
+from klamz.compositions import mean_age, weight_from_residuals
 from klamz.report.sections.synthesis.shared import PARTITIONS, synthesis, when
 from klamz.synthesis.model import Synthesis
 
@@ -73,8 +73,8 @@ class Source:
     @property
     def francis_weight(self) -> float:
         means = self.yearly_means
-        variance = ((means["observed"] - means["expected"]) / means["se"]).var()
-        return 1 / variance if variance > 0 else np.nan
+        z = (means["observed"] - means["expected"]) / means["se"]
+        return weight_from_residuals(z.to_numpy())
 
 
 def sources(fit: Fit) -> list[Source]:
