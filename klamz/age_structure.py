@@ -1,5 +1,7 @@
 """Catch, survival and ageing, for every age-structured model. The last axis is age."""
 
+from collections.abc import Callable
+
 import autograd.numpy as np
 import numpy
 from autograd.extend import defvjp, primitive
@@ -7,9 +9,18 @@ from autograd.extend import defvjp, primitive
 from klamz.estimate.arrays import Array, linear
 
 
+@primitive
 def mean_alive(Z: Array, duration: float = 1.0) -> Array:
     """λ = (1 − e^(−δZ)) / Z: the time that a fish can expect to be alive in a period δ."""
     return (1 - np.exp(-duration * Z)) / Z
+
+
+def _mean_alive_slope(alive: Array, Z: Array, duration: float = 1.0) -> Callable[[Array], Array]:
+    """Written out, since λ is most of the work of a long loop over years."""
+    return lambda g: g * ((duration - alive) / Z - duration * alive)
+
+
+defvjp(mean_alive, _mean_alive_slope)
 
 
 def baranov(N: Array, F: Array, Z: Array) -> Array:

@@ -58,8 +58,10 @@ def convergence(fit: Fit) -> Check:
 
 
 def standard_errors(fit: Fit) -> Check:
-    if not fit.converged:
+    if fit.covariance is None:
         return "fail", "There are none without a proper minimum."
+    if not fit.converged:
+        return "fail", "They hold fixed any parameter that is on a bound or has no effect."
     if bad := [k for k in fit.model.key_series if not np.isfinite(fit.standard_errors[k]).all()]:
         return "fail", f"Not finite for {', '.join(bad)}."
     return "pass", "Finite in every year."

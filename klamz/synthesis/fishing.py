@@ -5,7 +5,10 @@ their product is the `load` on each cell. `landed` (batch, cells, fleets) is wha
 catch. A fleet's catch is F Σ N × exposure × landed.
 """
 
+from collections.abc import Callable
+
 import autograd.numpy as np
+from autograd.extend import defvjp, primitive
 
 from klamz.age_structure import mean_alive
 from klamz.estimate.arrays import Array, linear
@@ -13,9 +16,21 @@ from klamz.estimate.stacking import product
 from klamz.synthesis.smooth import floor, joiner
 
 
+@primitive
 def capped(F: Array, most: float, turn: float) -> Array:
     """F up to about `turn`, and `most` beyond, joined smoothly."""
     return most + joiner(F - turn, 30) * (F - most)
+
+
+def _capped_slope(_: Array, F: Array, most: float, turn: float) -> Callable[[Array], Array]:
+    def pull(g: Array) -> Array:
+        below = joiner(F - turn, 30)
+        return g * below * (1 - 30 * (1 - below) * (F - most))
+
+    return pull
+
+
+defvjp(capped, _capped_slope)
 
 
 def hybrid_F(
@@ -41,15 +56,18 @@ def hybrid_F(
     of_fleets, to_cells = areas
     rate = catch / (product(N * np.exp(-duration / 2 * M), landed) + (0.1 * catch + 1 - tuned))
     F = np.log(1 - capped(rate, 0.95, 0.95)) * (-tuned / duration)
-    total, counted = linear(catch, of_fleets), landed * multiplier
+    total = linear(catch, of_fleets)
+    counted = landed * multiplier if np.ndim(multiplier) else landed
+    mixed = not np.all(tuned)
     for _ in range(passes - 1):
-        load = product(F + others, dead)
+        load = product(F + others if mixed else F, dead)
         predicted = F * product(N * mean_alive(M + load, duration), counted)
         kappa = total / (linear(predicted, of_fleets) + 1e-4)
         Z = M + load * (linear(kappa, to_cells) if len(to_cells) > 1 else kappa)
         F = catch / (product(N * mean_alive(Z, duration), counted) + 1e-4)
-        F = capped(F, highest, 0.95 * highest) * tuned
-    return F + others
+        F = capped(F, highest, 0.95 * highest)
+        F = F * tuned if mixed else F
+    return F + others if mixed else F
 
 
 def pope_rate(catch: Array, available: Array, highest: float) -> tuple[Array, Array]:

@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from klamz.synthesis.model import Synthesis
 
 _ITERATIONS = 12
-_FAR = 0.25
-_ROUGH = 0.5
-_INDIFFERENT = 5.0
+_FAR = 0.25  # on the optimiser's scale
+_ROUGH = 5.0  # a phase ends once a step gains less
+_INDIFFERENT = 5.0  # a gain in the objective that is not worth going far for
 
 
 def through_phases(model: "Synthesis") -> np.ndarray:

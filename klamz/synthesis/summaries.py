@@ -84,7 +84,8 @@ def sensitivities(model: "Synthesis") -> list[Change]:
                 x.label: {"value": factor * float(model.start_values[x.label][0])} for x in lines
             }
             changes.append(Change(name=f"M × {factor}", set={"parameter": scaled}))
-    for kind in (kind for kind in model.observed if kind.kind in ("length", "age")):
+    fitted = (kind for kind in model.observed if (kind.counts * kind.emphasis).any())
+    for kind in (kind for kind in fitted if kind.kind in ("length", "age")):
         halved = {
             model.setup.data.fleets[fleet].name: float(kind.emphasis[at.start]) / 2
             for _, fleet, at in kind.by_fleet()

@@ -105,7 +105,9 @@ class Tags:
 
 
 @dataclass(frozen=True, eq=False)
-class DataFile:
+class Dimensions:
+    """What the top of a data file gives."""
+
     first_year: int
     last_year: int
     durations: np.ndarray
@@ -118,6 +120,10 @@ class DataFile:
     oldest: int
     areas: int
     fleets: list[Fleet]
+
+
+@dataclass(frozen=True, eq=False)
+class DataFile(Dimensions):
     catch: np.ndarray
     catch_se: np.ndarray
     """Both (years, seasons, fleets). Catch is 0 where none is given, and for surveys."""

@@ -1,5 +1,6 @@
 """The data file, section by section."""
 
+from dataclasses import fields
 from pathlib import Path
 
 from klamz.errors import InputError
@@ -12,7 +13,7 @@ from klamz.synthesis.files.data.lengths import read_lengths, read_size_methods
 from klamz.synthesis.files.data.records import Observations
 from klamz.synthesis.files.data.tags import read_tags
 from klamz.synthesis.files.words import Words
-from klamz.synthesis.setup.data import Compositions, DataFile
+from klamz.synthesis.setup.data import Compositions, DataFile, Dimensions
 
 
 def read_data(path: Path, log: InputLog) -> DataFile:
@@ -34,16 +35,7 @@ def read_data(path: Path, log: InputLog) -> DataFile:
     words.finish()
     _check_dirichlet_numbers(path, [lengths, ages, *(m.compositions for m in size_methods)])
     return DataFile(
-        first_year=layout.first_year,
-        last_year=layout.last_year,
-        durations=layout.durations,
-        subseasons=layout.subseasons,
-        spawning_month=layout.spawning_month,
-        sexes=layout.sexes,
-        females_only=layout.females_only,
-        oldest=layout.oldest,
-        areas=layout.areas,
-        fleets=layout.fleets,
+        **{field.name: getattr(layout, field.name) for field in fields(Dimensions)},
         catch=catch[1:],
         catch_se=catch_se[1:],
         equilibrium_catch=catch[0],

@@ -8,25 +8,16 @@ import numpy as np
 from klamz import limits
 from klamz.synthesis.files.fields import model_year, position
 from klamz.synthesis.files.words import Words
-from klamz.synthesis.setup.data import Bycatch, Fleet
+from klamz.synthesis.setup.data import Bycatch, Dimensions, Fleet
 
 _MOST_DIVISIONS = 52  # seasons in a year, sub-seasons in a season, or areas
 _KINDS: dict[int, Literal["catch", "bycatch", "survey"]] = {1: "catch", 2: "bycatch", 3: "survey"}
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
-    first_year: int
-    last_year: int
-    durations: np.ndarray
-    subseasons: int
-    spawning_month: float
-    sexes: int
-    females_only: bool
-    oldest: int
-    areas: int
-    fleets: list[Fleet]
-    """Their index and discard codes come later in the file, and are filled in then."""
+class Layout(Dimensions):
+    """The fleets' index and discard codes come later in the file, and are filled in then."""
+
     season_long: list[bool]
     """By fleet, whether its samples are of the whole season unless they say otherwise."""
 
