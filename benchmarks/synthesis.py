@@ -43,9 +43,7 @@ def measure(case: str, ss3: pd.Series) -> str:
 
 if __name__ == "__main__":
     timings = pd.read_csv(CASES / "timings.csv", index_col="model")
-    print(
-        "| Model | Parameters | Objective less SS3's | Largest difference in SE | klamz, s | SS3, s | MB |"
-    )
+    print("| Model | Parameters | Objective less SS3's | SEs differ by | klamz, s | SS3, s | MB |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for case in sys.argv[1:] or timings.index:
         print(measure(case, timings.loc[case]), flush=True)
