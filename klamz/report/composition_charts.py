@@ -146,9 +146,14 @@ def draw_recruits(ax: Axes, rows: pd.DataFrame, other: str) -> None:
     for fitted, own in rows.groupby("fitted"):
         label, face = ("Estimated", "black") if fitted else (other, "white")
         ax.plot(own["ssb"], own["recruitment"], "o", c="black", mfc=face, ms=4, label=label)
-    for _, row in pd.concat([rows.nlargest(3, "recruitment"), rows.tail(1)]).iterrows():
-        place = row["ssb"], row["recruitment"]
-        ax.annotate(str(row["year"]), place, (4, 3), textcoords="offset points", size=7, c=GREY)
+    named = pd.concat([rows.nlargest(3, "recruitment"), rows.tail(1)])
+    places = named[["ssb", "recruitment"]].to_numpy(float)
+    near = 0.08 * rows[["ssb", "recruitment"]].to_numpy(float).max(axis=0)
+    style: dict[str, Any] = {"textcoords": "offset points", "size": 7, "c": GREY}
+    for year, (x, y) in zip(named["year"], places, strict=True):
+        crowded = ((abs(places - (x, y)) < near).all(axis=1) & (places[:, 0] > x)).any()
+        offset, side = ((-4, 3), "right") if crowded else ((4, 3), "left")
+        ax.annotate(str(year), (x, y), offset, ha=side, **style)
 
 
 def weight_verdicts(subject: str, sources: pd.Series, weights: pd.Series) -> str:

@@ -103,7 +103,8 @@ def equilibrium_figure(fit: Fit, curves: pd.DataFrame) -> Figure:
         ax.plot(curves[name], curves["Dead_Catch"], color="black")
         for (point, title), colour, marker in zip(marks.items(), COLOURS, "os^D", strict=False):
             place = values[f"{name}_{point}"], values[f"Dead_Catch_{point}"]
-            ax.plot(*place, marker, color=colour, ms=6, label=title)
+            size = 10 if marker == "o" else 6  # so that it shows behind a point that coincides
+            ax.plot(*place, marker, color=colour, ms=size, label=title)
         ax.set(xlabel=label, xlim=(0, None))
         charts.stock_axis(ax, 4)
         charts.from_zero(ax)

@@ -123,6 +123,7 @@ def pooled_figure(own: Sequence[Source]) -> Figure:
     for ax, source in zip(axes, own, strict=True):
         draw_composition(ax, source.pooled(source.cells), source.edges)
         ax.set_xlabel(capital(source.measure))
+        ax.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
     fig.supylabel("Proportion")
     legend(fig)
     return fig

@@ -81,7 +81,7 @@ def _add_coverage(section: Section, model: Synthesis, records: pd.DataFrame) -> 
                 amount = f"{number(one['size'].sum())} {units}"
             ends = "–".join(map(str, dict.fromkeys([one["year"].min(), one["year"].max()])))
             rows.append((kind, fleet.name, ends, len(one), one["fitted"].sum(), amount))
-    columns = ["Data", "Fleet", "Years", "Records", "Fitted", "Total catch"]
+    columns = ["Data", "Fleet", "Years", "Records", "Fitted", "Total landings"]
     section.table("data-summary", pd.DataFrame(rows, columns=columns), "The records of each kind.")
 
 

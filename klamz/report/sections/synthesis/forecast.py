@@ -58,6 +58,11 @@ def _rule(model: Synthesis) -> str:
         )
     if settings.fleet_caps or settings.area_caps or settings.groups:
         text += " The catch shown is after the file's caps and allocations."
+    if model.config.projection:
+        text += (
+            " The stochastic projections have their own OFL and ABC, which come from the "
+            "configured F limit and P*, and not from this rule."
+        )
     return text
 
 
