@@ -15,7 +15,6 @@ from klamz.report.uncertainty import add_last_year, add_spread_figure, last_row
 _SIMILAR = 1.25  # spreads within this factor of one another are said to agree
 _MANY_FAILURES = 0.1
 _NOT_REDRAWN = {
-    "steepness_prior": "the prior on steepness",
     "selectivity_change": "the penalties on selectivity",
     "F_devs": "the penalty on F",
     "weight_model": "the weights at age",
