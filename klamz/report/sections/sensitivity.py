@@ -103,7 +103,8 @@ def _findings(fit: Fit, table: pd.DataFrame) -> str:
     ]
     if crossed:
         names = others["run"][np.any(crossed, axis=0)]
-        text += f" Status changes with {listing(names)}." if len(names) else " None changes status."
+        same = " None changes the finding on overfishing or on being overfished."
+        text += f" Status changes with {listing(names)}." if len(names) else same
     return text
 
 
