@@ -30,6 +30,7 @@ def test_the_only_parameter_is_profiled_without_a_warning(fit):
     assert table["objective"][1] == pytest.approx(fit.objective)
 
 
+@pytest.mark.full
 def test_the_profile_of_a_fixed_parameter_marks_its_value():
     fit = klamz.fit(EXAMPLE)
     table = klamz.profile(fit, M, [0.24, 0.25, 0.26])

@@ -159,6 +159,7 @@ def run(*command, status=0):
 
 
 @needs_make
+@pytest.mark.full
 def test_make_redoes_only_what_an_edit_reaches(toy):
     appendix = toy / "reports/surfclam/appendix.html"
     run("git", "init", "-q")

@@ -99,6 +99,7 @@ def check_markup(markup):
     assert not re.search(r"<script|<img src=x|<!-- \]\]|\$ <b>|<u>\.|<i>é|</table> O", markup)
 
 
+@pytest.mark.full
 def test_a_full_report(tmp_path):
     """One test, so that the report is built once however the tests are shared among workers."""
     (tmp_path / "in").mkdir()

@@ -149,8 +149,9 @@ def test_the_proxy_for_msy_is_the_F01_of_ss3s_forecast_report(derived, expected)
     "case",
     [
         "simple_small",
-        "selex_age_example",
-        *(pytest.param(case, marks=pytest.mark.full) for case in ("Simple", "vermillion_snapper")),
+        pytest.param("selex_age_example", marks=pytest.mark.full),
+        pytest.param("Simple", marks=pytest.mark.full),
+        pytest.param("vermillion_snapper", marks=pytest.mark.full),
     ],
 )
 def test_a_fit_from_the_control_file_reaches_ss3s_optimum(case, cases, expected):

@@ -259,6 +259,7 @@ def test_refusals_name_the_line(read, parts, message):
     assert "control.ss, line " in str(caught.value)
 
 
+@pytest.mark.full
 def test_damage_raises_only_input_errors(tmp_path):
     words = text(
         M_lines=line(0.2, 2, 0.1, 0.8, env=302, dev="5 2002 2004 5", block="1 0"),
