@@ -13,6 +13,12 @@ def within(free: Array, low: Array, high: Array) -> Array:
     return low + (high - low) * (1 + np.tanh(free / 2)) / 2
 
 
+def unbounded(value: Array, low: Array, high: Array, margin: float) -> Array:
+    """The inverse of `within`, for a value kept this share of the range from each bound."""
+    share = np.clip((value - low) / (high - low), margin, 1 - margin)
+    return np.log(share / (1 - share))
+
+
 @dataclass(frozen=True)
 class Parameter:
     """One estimated value, or a block with one value for each label (often a year)."""
@@ -39,11 +45,7 @@ class Parameter:
 
     def free(self, value: Array) -> Array:
         """The inverse of `natural`. A value on a bound is placed just inside it."""
-        if self.bounds is None:
-            return value
-        low, high = self.bounds
-        share = np.clip((value - low) / (high - low), 1e-4, 1 - 1e-4)
-        return np.log(share / (1 - share))
+        return value if self.bounds is None else unbounded(value, *self.bounds, margin=1e-4)
 
 
 class Parameters:

@@ -141,13 +141,11 @@ class Benchmarks:
     def virgin_ssb(self) -> Array:
         return weighted_sum(self.history.recruits.virgin.S0, 1.0)
 
-    def _solve(
-        self, rate: Callable[..., Array], of: Callable[[Point], Array], *args: Array
-    ) -> Point:
+    def _solve(self, rate: Callable[..., Array], of: Callable[[Point], Array]) -> Point:
         reach = 2 / untraced(self.pattern.relative).max(axis=(1, 2))[:, None]
         reach = reach + np.zeros((len(self.history.values.natural), 1))
         found = rate(
-            lambda x, reach: of(Point(self, x * reach)), *args, reach, solve=first_root_of_closure
+            lambda x, reach: of(Point(self, x * reach)), reach, solve=first_root_of_closure
         )
         return Point(self, found * reach)
 
@@ -186,6 +184,10 @@ class Benchmarks:
             last = self.history.plan.years[-1]
             return Point(self, Pattern(self.history, (last, last)).total)
         return self.target if option == 3 else self.spr
+
+    def by_code(self, code: int) -> Point:
+        """As the starter and forecast files number them: 1 SPR, 2 MSY and 3 the biomass target."""
+        return getattr(self, ("spr", "msy", "target")[code - 1])
 
     @cached_property
     def limit(self) -> Point | None:

@@ -11,7 +11,7 @@ from klamz.estimate.arrays import Array, Data, columns, linear, weighted_sum
 from klamz.estimate.stacking import joined
 from klamz.status import Recipes
 from klamz.synthesis import reporting
-from klamz.synthesis.benchmarks import Benchmarks, Point
+from klamz.synthesis.benchmarks import Benchmarks
 from klamz.synthesis.forecast import Forecast
 from klamz.synthesis.setup.run import Ratio
 from klamz.synthesis.stock.history import History
@@ -52,13 +52,11 @@ class Course:
     def spr(self) -> Array:
         return reporting.spawning_potential(self.years)
 
-    def _point(self, basis: int) -> Point:
-        return getattr(self.benchmarks, ("spr", "msy", "target")[basis - 1])
-
     @cached_property
     def F_scale(self) -> Array:
         """The benchmark that the starter file asks F to be divided by, or 1."""
-        return self._point(self.starter.F_ratio.basis).F if self.starter.F_ratio.basis else 1.0
+        basis = self.starter.F_ratio.basis
+        return self.benchmarks.by_code(basis).F if basis else 1.0
 
     @cached_property
     def F(self) -> Array:
@@ -91,9 +89,9 @@ class Course:
 
     @property
     def spr_ratio(self) -> Array:
-        basis = self.starter.spr_basis
+        basis, points = self.starter.spr_basis, self.benchmarks
         if basis in (1, 2, 3):
-            target = self.benchmarks.settings.spr_target if basis == 1 else self._point(basis).spr
+            target = points.settings.spr_target if basis == 1 else points.by_code(basis).spr
             return (1 - self.spr) / (1 - target)
         return self.spr if basis == 5 else 1 - self.spr
 

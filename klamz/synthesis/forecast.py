@@ -41,7 +41,7 @@ class Forecast:
         """The limit on F summed over fleets and seasons, held under the control file's highest."""
         option, highest = self.settings.option, self.plan.control.fishing.highest_F
         if option in (1, 2, 3):
-            F = getattr(self.benchmarks, ("spr", "msy", "target")[option - 1]).multiplier
+            F = self.benchmarks.by_code(option).multiplier
         else:
             F = np.full((1, 1), self.settings.F_scalar) if option == 5 else self.pattern.total
         return capped(F, highest, highest)

@@ -70,7 +70,7 @@ class Synthesis(Model):
         self.years = numpy.arange(years[0], years[1] + 1)
         if "units" not in config.model_fields_set:
             self.log.note("SS3's files name no units: tonnes and thousands of fish are assumed.")
-        self.every_parameter = [x for block in setup.control.blocks.values() for x in block]
+        self.every_parameter = setup.control.parameters
         self.start_values, self.phases = start_values(file, config, setup, self.log)
         used = [p for p in self.phases.values() if 0 < p <= setup.starter.last_phase]
         self.phase = max(used, default=1 if setup.starter.last_phase > 0 else 0)

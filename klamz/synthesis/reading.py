@@ -81,7 +81,7 @@ def start_values(
     file: ConfigFile, config: SynthesisConfig, setup: Setup, log: InputLog
 ) -> tuple[dict[str, np.ndarray], dict[str, int]]:
     """Each parameter's values and phase, by label. A phase after the starter file's last stays."""
-    every = {x.label: x for block in setup.control.blocks.values() for x in block}
+    every = {x.label: x for x in setup.control.parameters}
     values = {k: np.array([x.value]) if isinstance(x, Line) else x.values for k, x in every.items()}
     phases = {label: x.phase for label, x in every.items()}
     if par := locate(config, setup.starter).get("par"):

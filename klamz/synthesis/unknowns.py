@@ -6,7 +6,7 @@ import autograd.numpy as np
 import numpy
 
 from klamz.estimate.arrays import Array, columns, linear, weighted_sum
-from klamz.estimate.parameters import Parameter, Parameters, within
+from klamz.estimate.parameters import Parameter, Parameters, unbounded, within
 from klamz.synthesis.plan import Plan
 from klamz.synthesis.reading import check_bounds
 from klamz.synthesis.setup.parameters import Line, Vector
@@ -29,7 +29,7 @@ class Unknowns:
         self.estimated: dict[str, Line | Vector] = {}
         self.chosen: dict[str, numpy.ndarray] = {}
         blocks = []
-        for x in (x for block in plan.control.blocks.values() for x in block):
+        for x in plan.control.parameters:
             own = x.phases if isinstance(x, Vector) and x.phases is not None else phases[x.label]
             chosen = numpy.broadcast_to((own > 0) & (own <= phase), start[x.label].shape)
             if not chosen.any():
@@ -75,5 +75,4 @@ class Unknowns:
             if x is self.centred:
                 values[-1] = values[-1] - values[-1].mean()
         low, high = self.parameters.bounds
-        share = ((numpy.concatenate(values) - low) / (high - low)).clip(1e-15, 1 - 1e-15)
-        return numpy.log(share / (1 - share))
+        return unbounded(numpy.concatenate(values), low, high, margin=1e-15)

@@ -23,7 +23,7 @@ def _labels(parameter: Line | Vector) -> list[str]:
 def read_par(path: Path, log: InputLog, control: Control) -> dict[str, np.ndarray]:
     """By the label of each line or vector, its values."""
     words = Words(path, log)
-    parameters = [parameter for block in control.blocks.values() for parameter in block]
+    parameters = control.parameters
     if not control.recruitment.implementation_errors:
         _drop_unused_errors(words)
     _find_start(words, sum(len(_labels(parameter)) for parameter in parameters))

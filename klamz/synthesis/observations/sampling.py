@@ -101,18 +101,15 @@ class Sample:
     def at_age(self, at_length: Array = None) -> Array:
         """The numbers at each true age, or their sum of something that depends on length."""
         design, curves = self.design, self.design.plan.control.size_curves
-        numbers = rows(self._numbers, design.event)
+        numbers = self._numbers
         if at_length is not None:
             weighted = rows(self.by_size, design.event) * at_length
-            return numbers * self._through_keys(weighted, design.key_of_event[design.event], True)
-        if any(curves[n].pattern or curves[n].discard_option for n in design.fleets) or (
-            "discarded" in design.size_fates
-        ):
-            return rows(
-                self._numbers * self._through_keys(self.by_size, design.key_of_event, True),
-                design.event,
-            )
-        return numbers
+            keyed = self._through_keys(weighted, design.key_of_event[design.event], True)
+            return rows(numbers, design.event) * keyed
+        sized = any(curves[n].pattern or curves[n].discard_option for n in design.fleets)
+        if sized or "discarded" in design.size_fates:
+            numbers = numbers * self._through_keys(self.by_size, design.key_of_event, True)
+        return rows(numbers, design.event)
 
     def by_sex(self, x: Array) -> Array:
         if x.shape[1] == self.layout.sexes:

@@ -13,7 +13,7 @@ from klamz.synthesis.stock.history import History
 
 def _deviation_vectors(control: Control) -> list[Vector]:
     """Those that an index of units 35 can follow, in the order of their numbers."""
-    lines = (x for block in control.blocks.values() for x in block if isinstance(x, Line))
+    lines = (x for x in control.parameters if isinstance(x, Line))
     return [x.variation.deviations for x in lines if x.variation and x.variation.deviations]
 
 

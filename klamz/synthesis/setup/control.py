@@ -208,3 +208,7 @@ class Control:
     emphases: list[Emphasis]
     blocks: dict[str, list[Line | Vector]]
     """Every parameter, in the order and under the block names of a par file, such as `selparm`."""
+
+    @property
+    def parameters(self) -> list[Line | Vector]:
+        return [x for block in self.blocks.values() for x in block]
